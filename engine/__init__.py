@@ -1,0 +1,1 @@
+"""All the science and every decision, free of QGIS and of any GIS library."""

@@ -1,0 +1,138 @@
+"""The circles that a search tries. Each is (exit station, entry station, half the angle of its arc).
+
+Through two points of the ground the arcs form one family, from flat to deep. The half-angles at which
+they clear the ground, reach the least depth and touch each layer boundary are found directly, so the
+search never wanders among impossible arcs and can slide along a thin seam.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .profile import Profile
+from .rejection import Rejection
+from .segments import Segments
+from .slicing import Detail
+from .stations import Stations
+from .surfaces import Arcs
+from .trials import Judge
+
+FLATTEST = np.radians(0.5)
+FIRST_DEPTHS = np.array([0.0, 0.2, 0.45, 0.72, 0.97])
+_MOVES = np.array([(a, b) for a in (0, -1, 1) for b in (0, -1, 1)])
+
+
+class Chords:
+    """Straight lines from exit to entry, and the arcs below them."""
+
+    def __init__(self, stations: Stations, pairs: np.ndarray) -> None:
+        x, z = stations.point(pairs)
+        self.toe, self.head = x[:, 0], x[:, 1]
+        run, rise = self.head - self.toe, z[:, 1] - z[:, 0]
+        self.x, self.z = self.toe + run / 2, z[:, 0] + rise / 2
+        self.half = np.maximum(np.hypot(run, rise), 1e-300) / 2
+        self.cos, self.sin = run / (2 * self.half), rise / (2 * self.half)
+
+    def arcs(self, half_angle: np.ndarray) -> Arcs:
+        offset = self.half / np.tan(half_angle)
+        x, z = self.x - offset * self.sin, self.z + offset * self.cos
+        return Arcs(self.toe, self.head, x, z, np.hypot(offset, self.half))
+
+    def _ends(self, lines: Segments, trial: np.ndarray, segment: np.ndarray, inset: float) -> tuple:
+        """The segments' ends between exit and entry: along and below the chord, in half chords."""
+        margin = inset * (self.head - self.toe)
+        start = np.maximum(lines.x0.take(segment), (self.toe + margin).take(trial))
+        end = np.minimum(lines.x1.take(segment), (self.head - margin).take(trial))
+        x = np.stack([start, end])
+        z = lines.intercept.take(segment) + lines.slope.take(segment) * x - self.z.take(trial)
+        x -= self.x.take(trial)
+        cos, sin = (self.cos / self.half).take(trial), (self.sin / self.half).take(trial)
+        return x * cos + z * sin, x * sin - z * cos
+
+    def clearing(self, ground: Segments) -> np.ndarray:
+        """The least half-angle at which the arc passes under every corner of the ground."""
+        pairs = ground.under(self.toe, self.head)
+        along, below = self._ends(ground, pairs.span, pairs.segment, 0.0)
+        cotangent = _cotangent_through(along, below, ground.tolerance / self.half.take(pairs.span))
+        return np.arctan2(1, -pairs.greatest(-cotangent.min(axis=0))[:, 0])
+
+    def touching(self, lines: Segments) -> np.ndarray:
+        """The half-angle at which the arc first touches each line; 0 if the chord does, π if none can."""
+        pairs = lines.under(self.toe, self.head)
+        along, below = self._ends(lines, pairs.span, pairs.segment, 1e-5)
+        run, drop = along[1] - along[0], below[1] - below[0]
+        # Along a segment the cotangent peaks where a quadratic in the share of its length is zero.
+        length2, power = run**2 + drop**2, along[0] ** 2 + below[0] ** 2 - 1
+        constant = 2 * (along[0] * run + below[0] * drop) * below[0] - power * drop
+        linear = length2 * below[0]
+        root = np.sqrt(np.maximum(linear**2 - length2 * drop * constant, 0))
+        share = np.minimum(np.maximum(-constant / np.maximum(linear + root, 1e-300), 0), 1)
+        cotangent = _cotangent_through(along[0] + share * run, below[0] + share * drop, 0.0)
+        cotangent[below.min(axis=0) <= 0] = np.inf
+        return np.arctan2(1, pairs.greatest(cotangent))
+
+
+def _cotangent_through(along: np.ndarray, below: np.ndarray, least: np.ndarray | float) -> np.ndarray:
+    """Of the half-angle of the arc through a point; inf for a point that is not below the chord."""
+    return np.where(below > least, (1 - along**2 - below**2) / (2 * np.maximum(below, 1e-100)), np.inf)
+
+
+class CircleFamily:
+    starts = 10
+    first_step = 0.16
+    last_step = 0.004
+    shrink = 0.45
+    max_rounds = 40
+
+    def __init__(self, profile: Profile, judge: Judge) -> None:
+        self._profile, self.judge = profile, judge
+        self.stations = Stations(profile)
+
+    def trials(self, points: np.ndarray) -> Arcs:
+        return Chords(self.stations, points[:, :2]).arcs(points[:, 2])
+
+    def evaluate(self, points: np.ndarray, detail: Detail) -> np.ndarray:
+        return self.judge(self.trials(points), detail, screened=True)
+
+    def _half_angles(self, pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The least and greatest allowed (NaN if no arc fits), and those that touch each boundary."""
+        profile, chords = self._profile, Chords(self.stations, pairs)
+        # Any deeper and the arc would overhang at its upper end.
+        greatest = np.arctan2(chords.cos, np.abs(chords.sin)) - 1e-4
+        least = np.maximum(chords.clearing(profile.ground_segments), FLATTEST)
+        too_short = pairs[:, 1] - pairs[:, 0] < self.stations.shortest
+        rejection = np.where((least > greatest) | too_short, int(Rejection.LEAVES_GROUND), 0)
+        if profile.section.limits.min_depth:
+            least = np.maximum(least, chords.touching(profile.least_depth_segments)[:, 0] + 1e-9)
+            rejection[(least > greatest) & (rejection == 0)] = int(Rejection.TOO_SHALLOW)
+        self.judge.count(rejection[rejection > 0])
+        least[rejection > 0] = np.nan
+        return least[:, None], greatest[:, None], chords.touching(profile.level_segments)
+
+    def seeds(self) -> np.ndarray:
+        pairs = self.stations.first_pairs(density=3.0)
+        least, greatest, tangent = self._half_angles(pairs)
+        tangent[~((tangent > least) & (tangent < greatest))] = np.nan
+        angles = np.concatenate([least + (greatest - least) * FIRST_DEPTHS, tangent], axis=1)
+        pair, depth = np.nonzero(np.isfinite(angles))
+        return np.column_stack([pairs[pair], angles[pair, depth]])
+
+    def neighbours(self, points: np.ndarray, steps: np.ndarray, round_number: int) -> np.ndarray:
+        """(start, neighbour, parameter), with NaN for those that do not exist."""
+        stride = (steps * (points[:, 1] - points[:, 0]))[:, None, None] * _MOVES
+        pairs = self.stations.snap(points[:, None, :2] + stride, 0.5 * np.abs(stride))
+        pairs = self.stations.clip(pairs.reshape(-1, 2))
+        least, greatest, tangent = self._half_angles(pairs)
+        angle, step = (np.repeat(v, len(_MOVES))[:, None] for v in (points[:, 2], steps))
+        special = np.concatenate([least, greatest, tangent], axis=1)
+        nearest = np.take_along_axis(special, np.abs(special - angle).argmin(axis=1)[:, None], axis=1)
+        angles = np.concatenate([angle * (1 + 2 * step) ** np.array([-1, 0, 1]), nearest], axis=1)
+        angles = np.sort(np.minimum(np.maximum(angles, least), greatest), axis=1)
+        angles[:, 1:][angles[:, 1:] == angles[:, :-1]] = np.nan
+        around = np.concatenate([np.repeat(pairs, angles.shape[1], axis=0), angles.reshape(-1, 1)], axis=1)
+        return around.reshape(len(points), -1, 3)
+
+    def separation(self, points: np.ndarray, point: np.ndarray) -> np.ndarray:
+        """How unlike `point` each of `points` is: at 1 or more it may belong to another minimum."""
+        ends = np.abs(points[..., :2] - point[..., :2]).max(axis=-1) / (point[..., 1] - point[..., 0])
+        return np.maximum(ends / 0.25, np.abs(points[..., 2] - point[..., 2]) / 0.3)

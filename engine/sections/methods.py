@@ -1,0 +1,171 @@
+"""The factor of safety of sliced trials, by each limit-equilibrium method.
+
+V and H are a slice's vertical and horizontal loads. With no shear between slices, its base mobilises
+S = (c b + (V - u b) tan φ) / (F m_α), where m_α = cos α + sin α tan φ / F, and the net side force
+is S / cos α - V tan α - H. Janbu sums those to zero; Bishop sums their moments about the centre, which
+on a circle is the textbook formula and stays right where the surface follows rock.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .interslice import LEAST_M_ALPHA, Balance
+from .model import Method
+from .rejection import Rejection, reject
+from .slicing import Slices
+
+TOLERANCE = 1e-6
+MAX_ITERATIONS = 40
+# A driving force below this share of the soil's weight is rounding noise.
+LEAST_DRIVE = 1e-6
+
+
+class Solution(NamedTuple):
+    """Each is (trial,). `fs` means nothing where `rejection` is set."""
+
+    fs: np.ndarray
+    rejection: np.ndarray
+    correction: np.ndarray | None = None  # Janbu's f0, included in `fs`
+    interslice: np.ndarray | None = None  # λ; NaN where FS does not depend on it and none was found
+    estimate: np.ndarray | None = None  # FS by the simplified method that the iteration began with
+
+
+def solve(slices: Slices, method: Method) -> Solution:
+    with np.errstate(all="ignore"):
+        if method is Method.FELLENIUS:
+            return _fellenius(slices)
+        if method is Method.BISHOP:
+            return _bishop(slices)
+        return _janbu(slices) if method is Method.JANBU else _rigorous(slices, method)
+
+
+def _centre(slices: Slices) -> tuple[np.ndarray, np.ndarray]:
+    if slices.centre is None:
+        raise ValueError("a moment method needs circles")
+    return slices.centre
+
+
+def _fellenius_normal(slices: Slices) -> np.ndarray:
+    normal = slices.loads.vertical * slices.cos - slices.loads.horizontal * slices.sin
+    return np.maximum(normal - slices.pore_pressure * slices.length, 0)
+
+
+def _fellenius(slices: Slices) -> Solution:
+    (x, z), outline, loads = _centre(slices), slices.outline, slices.loads
+    arm = (outline.x_middle - x) * slices.sin + (z - outline.z_middle) * slices.cos
+    strength = slices.c * slices.length + _fellenius_normal(slices) * slices.tan_phi
+    drive = ((loads.vertical * slices.sin + loads.horizontal * slices.cos) * arm).sum(axis=0) - loads.couple
+    return Solution((strength * arm).sum(axis=0) / drive, _undriven(slices, drive, arm))
+
+
+def _undriven(slices: Slices, drive: np.ndarray, arm: np.ndarray | float) -> np.ndarray:
+    scale = (slices.weight * np.abs(arm)).sum(axis=0)
+    return np.where((drive > LEAST_DRIVE * scale) & (scale > 0), 0, int(Rejection.NO_DRIVING_FORCE))
+
+
+def _bishop(slices: Slices) -> Solution:
+    return _without_side_shear(slices, _centre(slices)[1] - slices.outline.z_middle, slices.loads.couple)
+
+
+def _janbu(slices: Slices) -> Solution:
+    fs, rejection, *_ = _without_side_shear(slices, 1.0, 0.0)
+    reject(rejection, ((slices.sin < 0) & (slices.cos < LEAST_M_ALPHA)).any(axis=0), Rejection.SMALL_M_ALPHA)
+    correction = _janbu_correction(slices)
+    return Solution(fs * correction, rejection, correction)
+
+
+def _without_side_shear(slices: Slices, arm: np.ndarray | float, couple: np.ndarray | float) -> Solution:
+    """Solves Σ resistance / (F + tan α tan φ) = drive."""
+    loads, width = slices.loads, slices.outline.width
+    tan = slices.sin / slices.cos
+    drive = ((loads.vertical * tan + loads.horizontal) * arm).sum(axis=0) - couple
+    rejection = _undriven(slices, drive, arm)
+    strength = slices.c * width + (loads.vertical - slices.pore_pressure * width) * slices.tan_phi
+    friction = tan * slices.tan_phi
+    resistance = strength * arm / (slices.cos**2 * np.where(rejection == 0, drive, np.nan))
+    fs, converged = _newton(resistance, friction)
+    reject(rejection, ~converged, Rejection.NOT_CONVERGED)
+    too_small = (friction < 0) & (slices.cos * (fs + friction) < LEAST_M_ALPHA * fs)
+    reject(rejection, too_small.any(axis=0), Rejection.SMALL_M_ALPHA)
+    return Solution(fs, rejection)
+
+
+def _newton(resistance: np.ndarray, friction: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Newton's method on the reciprocal of the sum, which is nearly straight and has one root past the poles.
+
+    Repeated substitution, the usual way, creeps on steep bases and can stop far from the root.
+    """
+    pole = np.maximum(-friction.min(axis=0), 0)
+    total = resistance.sum(axis=0)
+    fs = np.maximum(total - (resistance * friction).sum(axis=0) / total, 1.5 * pole + 0.05)
+    # With no strength, or with pore pressure above the overburden, nothing holds the soil.
+    fs[total <= 0] = np.nan
+    for _ in range(MAX_ITERATIONS):
+        inverse = 1 / (fs + friction)
+        terms = resistance * inverse
+        ratio = terms.sum(axis=0)
+        terms *= inverse
+        step = np.where(ratio > 0, ratio * (ratio - 1) / np.abs(terms.sum(axis=0)), fs)
+        step = np.maximum(step, 0.9 * (pole - fs))
+        fs = fs + step
+        # Convergence is quadratic: after a step of √tolerance the error is near the tolerance.
+        moving = np.abs(step) > np.maximum(0.1 * TOLERANCE**0.5 * (fs - pole), TOLERANCE)
+        if not moving.any():
+            break
+    return np.where(total <= 0, 0.0, fs), ~moving & (np.isfinite(fs) | (total <= 0))
+
+
+def _offsets_from_chord(slices: Slices) -> tuple[np.ndarray, np.ndarray]:
+    """The greatest distance of each surface from its chord, over the chord's length; and its gradient."""
+    outline = slices.outline
+    run, rise = outline.x[-1] - outline.x[0], outline.z_right[-1] - outline.z_left[0]
+    across = (outline.x[1:] - outline.x[0]) * rise - (outline.z_right - outline.z_left[0]) * run
+    return np.abs(across).max(axis=0) / (run**2 + rise**2), rise / run
+
+
+def _janbu_correction(slices: Slices) -> np.ndarray:
+    """f0 = 1 + b (d/L - 1.4 (d/L)²), the usual fit to Janbu's chart, held at its peak beyond it."""
+    ratio = np.minimum(_offsets_from_chord(slices)[0], 1 / 2.8)
+    cohesive, frictional = ((slices.c * slices.length).any(axis=0), slices.tan_phi.any(axis=0))
+    return 1 + np.where(frictional, np.where(cohesive, 0.5, 0.31), 0.69) * (ratio - 1.4 * ratio**2)
+
+
+def _rigorous(slices: Slices, method: Method) -> Solution:
+    sag, gradient = _offsets_from_chord(slices)
+    start = _janbu(slices) if slices.centre is None else _bishop(slices)
+    driven = start.rejection != int(Rejection.NO_DRIVING_FORCE)
+    balance = Balance.of(slices, method)
+    fs, interslice, rejection = balance.solve(np.where(driven, start.fs, np.nan), gradient)
+    rejection[~driven] = int(Rejection.NO_DRIVING_FORCE)
+
+    # On one plane in one friction angle, on a φ = 0 circle, and with no strength, side forces cannot alter FS.
+    if slices.centre is None:
+        in_base = slices.length > 0
+        spread = np.where(in_base, slices.tan_phi, -np.inf).max(0) - np.where(
+            in_base, slices.tan_phi, np.inf
+        ).min(0)
+        determinate = (sag < 1e-7) & (spread == 0)
+    else:
+        determinate = ~slices.tan_phi.any(axis=0) & ~slices.on_rock
+    determinate = (determinate | (start.fs < 10 * TOLERANCE)) & (start.rejection == 0)
+    interslice[determinate & (rejection != 0)] = np.nan
+    fs[determinate], rejection[determinate] = start.fs[determinate], 0
+    return Solution(fs, rejection, None, interslice, np.where(start.rejection == 0, start.fs, np.inf))
+
+
+def base_forces(slices: Slices, method: Method, solution: Solution) -> tuple[np.ndarray, np.ndarray]:
+    """The effective normal force N′ and the mobilised shear on every base."""
+    fs = np.maximum(solution.fs if solution.correction is None else solution.fs / solution.correction, 1e-9)
+    if method is Method.FELLENIUS:
+        normal = _fellenius_normal(slices)
+        return normal, (slices.c * slices.length + normal * slices.tan_phi) / fs
+    vertical = slices.loads.vertical
+    if solution.interslice is not None and np.isfinite(solution.interslice).all():
+        vertical = vertical + Balance.of(slices, method).side_shear(fs, solution.interslice)
+    cohesion = slices.c * slices.length
+    effective = vertical - slices.pore_pressure * slices.outline.width
+    normal = (effective - cohesion * slices.sin / fs) / (slices.cos + slices.sin * slices.tan_phi / fs)
+    return normal, (cohesion + normal * slices.tan_phi) / fs

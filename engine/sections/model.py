@@ -1,0 +1,246 @@
+"""A section and what to do with it. Everything is checked when it is made, and never changes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any, Union
+
+from ..errors import InputError
+from . import checks
+from .checks import Point
+
+DEFAULT_SLICES = 40
+MIN_SLICES = 4
+MAX_SLICES = 5000
+MAX_LAYERS = 200
+MAX_SURCHARGES = 200
+MAX_FRICTION = 89.0
+
+Points = Sequence[Sequence[float]]
+
+
+class Method(str, Enum):
+    """In the order of the METHOD parameter."""
+
+    FELLENIUS = "fellenius"
+    BISHOP = "bishop"
+    JANBU = "janbu"
+    SPENCER = "spencer"
+    MORGENSTERN_PRICE = "morgenstern_price"
+
+    @property
+    def label(self) -> str:
+        return "Janbu corrected" if self is Method.JANBU else self.value.replace("_", "-").title()
+
+    @property
+    def needs_circle(self) -> bool:
+        return self in (Method.FELLENIUS, Method.BISHOP)
+
+
+class Search(str, Enum):
+    """The kind of surface to search for, in the order of the SURFACE parameter."""
+
+    CIRCULAR = "circular"
+    PLANAR = "planar"
+    MULTIPLANAR = "multiplanar"
+
+
+class Direction(str, Enum):
+    """The way the soil moves: LEFT is towards smaller x."""
+
+    LEFT = "left"
+    RIGHT = "right"
+    EITHER = "either"
+
+
+class Units(str, Enum):
+    SI = "SI"
+    IMPERIAL = "imperial"
+
+
+def _store(instance: object, **values: Any) -> None:
+    for name, value in values.items():
+        object.__setattr__(instance, name, value)
+
+
+@dataclass(frozen=True)
+class Layer:
+    """Soil down to `bottom`; absent where that is above the ground or above an earlier layer's bottom.
+
+    An undrained layer has c = c_u and phi = 0. A layer with `ru`, even 0, ignores the water table's pressure.
+    """
+
+    name: str
+    c: float
+    phi: float
+    gamma: float
+    bottom: Points
+    gamma_sat: float | None = None
+    ru: float | None = None
+
+    def __post_init__(self) -> None:
+        _store(
+            self,
+            name=checks.text("name", self.name),
+            c=checks.number("c", self.c, 0),
+            phi=checks.number("phi", self.phi, 0, MAX_FRICTION),
+            gamma=checks.positive("gamma", self.gamma),
+            bottom=checks.line("bottom", self.bottom),
+            gamma_sat=None if self.gamma_sat is None else checks.positive("gamma_sat", self.gamma_sat),
+            ru=None if self.ru is None else checks.number("ru", self.ru, 0, 1),
+        )
+
+    @property
+    def wet_gamma(self) -> float:
+        return self.gamma if self.gamma_sat is None else self.gamma_sat
+
+
+@dataclass(frozen=True)
+class Surcharge:
+    """A vertical pressure q per unit of plan width, from x1 to x2."""
+
+    x1: float
+    x2: float
+    q: float
+
+    def __post_init__(self) -> None:
+        _store(self, x1=checks.number("x1", self.x1), x2=checks.number("x2", self.x2))
+        _store(self, q=checks.number("q", self.q, 0))
+        if self.x2 <= self.x1:
+            raise InputError(f"'x2' is {self.x2:.12g}; it must be greater than x1 ({self.x1:.12g}).")
+
+
+@dataclass(frozen=True)
+class TensionCrack:
+    """`depth` None means 2c / (γ √Ka) of the soil at the surface. `filled` fills it whatever its depth."""
+
+    depth: float | None = None
+    water_depth: float = 0.0
+    filled: bool = False
+
+    def __post_init__(self) -> None:
+        _store(self, depth=None if self.depth is None else checks.number("depth", self.depth, 0))
+        _store(self, water_depth=checks.number("water_depth", self.water_depth, 0))
+        if not isinstance(self.filled, bool):
+            raise InputError(f"'filled' must be true or false, not {checks.shown(self.filled)}.")
+        if self.depth is not None and self.water_depth > self.depth:
+            raise InputError(
+                f"'water_depth' is {self.water_depth:g}; it cannot exceed the crack's depth ({self.depth:g})."
+            )
+
+
+@dataclass(frozen=True)
+class Circle:
+    x: float
+    z: float
+    radius: float
+
+    def __post_init__(self) -> None:
+        _store(self, x=checks.number("circle[0]", self.x), z=checks.number("circle[1]", self.z))
+        _store(self, radius=checks.positive("circle[2]", self.radius))
+
+
+@dataclass(frozen=True)
+class Polyline:
+    points: Points
+
+    def __post_init__(self) -> None:
+        _store(self, points=checks.line("polyline", self.points))
+
+
+Surface = Union[Circle, Polyline, Search]
+
+
+@dataclass(frozen=True)
+class SearchLimits:
+    """Which slips a search may return. Ranges are (smaller x, larger x).
+
+    Part of the slip must lie in `reach`, its toe in `exit_range` and its head in `entry_range`.
+    """
+
+    min_depth: float = 0.0
+    direction: Direction = Direction.EITHER
+    reach: Point | None = None
+    exit_range: Point | None = None
+    entry_range: Point | None = None
+
+    def __post_init__(self) -> None:
+        _store(
+            self,
+            min_depth=checks.number("min_depth", self.min_depth, 0),
+            direction=checks.choice("direction", self.direction, Direction),
+            reach=checks.interval("reach", self.reach),
+            exit_range=checks.interval("exit_range", self.exit_range),
+            entry_range=checks.interval("entry_range", self.entry_range),
+        )
+
+
+@dataclass(frozen=True)
+class Section:
+    """Lines are (x, z) points with x ascending, as lists or arrays; a repeated x is a vertical step."""
+
+    ground: Points
+    layers: Sequence[Layer]
+    water_table: Points | None = None
+    kh: float = 0.0
+    surcharges: Sequence[Surcharge] = ()
+    tension_crack: TensionCrack | None = None
+    surface: Surface = Search.CIRCULAR
+    method: Method | None = None
+    slices: int = DEFAULT_SLICES
+    limits: SearchLimits = SearchLimits()  # noqa: RUF009, RUF100 (frozen, so safe to share)
+    name: str = ""
+    units: Units = Units.SI
+    gamma_w: float = 9.81
+
+    def __post_init__(self) -> None:
+        _store(
+            self,
+            ground=checks.line("ground", self.ground),
+            layers=_members("layers", self.layers, Layer, 1, MAX_LAYERS),
+            water_table=None if self.water_table is None else checks.line("water_table", self.water_table),
+            kh=checks.number("kh", self.kh, 0, 2),
+            surcharges=_members("surcharges", self.surcharges, Surcharge, 0, MAX_SURCHARGES),
+            method=None if self.method is None else checks.choice("method", self.method, Method),
+            slices=checks.whole_number("slices", self.slices, MIN_SLICES, MAX_SLICES),
+            name=checks.text("name", self.name),
+            units=checks.choice("units", self.units, Units),
+            gamma_w=checks.positive("gamma_w", self.gamma_w),
+        )
+        if not isinstance(self.surface, (Circle, Polyline)):
+            _store(self, surface=checks.choice("surface.search", self.surface, Search))
+        for index, layer in enumerate(self.layers):
+            checks.covers(f"layers[{index}].bottom", layer.bottom, self.ground)
+        if self.water_table is not None:
+            checks.covers("water_table", self.water_table, self.ground)
+
+    @property
+    def is_circular(self) -> bool:
+        return isinstance(self.surface, Circle) or self.surface is Search.CIRCULAR
+
+    @property
+    def applicable_methods(self) -> tuple[Method, ...]:
+        return tuple(method for method in Method if self.is_circular or not method.needs_circle)
+
+    def chosen_method(self) -> Method:
+        """The method given; without one, Bishop for circles and Spencer for planes."""
+        if self.method is None:
+            return Method.BISHOP if self.is_circular else Method.SPENCER
+        if self.method not in self.applicable_methods:
+            others = [method.label for method in self.applicable_methods]
+            raise InputError(
+                f"{self.method.label} takes moments about a centre, so it applies only to circles. "
+                f"For a surface of planes use {', '.join(others[:-1])} or {others[-1]}."
+            )
+        return self.method
+
+
+def _members(key: str, values: Any, kind: type, fewest: int, most: int) -> tuple[Any, ...]:
+    members = tuple(checks.sequence(key, values, "[{...}]"))
+    if not fewest <= len(members) <= most:
+        raise InputError(f"'{key}' has {len(members):,} entries; it needs from {fewest} to {most}.")
+    if not all(isinstance(member, kind) for member in members):
+        raise InputError(f"'{key}' must hold only {kind.__name__} objects.")
+    return members

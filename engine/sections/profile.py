@@ -1,0 +1,185 @@
+"""A section made ready for slicing: tables that give any slice's soil and exact weight by look-up.
+
+A profile has its own coordinates, near the origin and mirrored if need be so that soil moves to the left.
+The rest of the solver therefore knows one direction only, and is indifferent to map-sized numbers.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..errors import InputError
+from .cells import CellFunction, crossings, sample_lines, split_cells
+from .model import Direction, Section
+from .pond import Pond
+from .segments import Segments
+
+RELATIVE_TOLERANCE = 1e-8
+
+
+class Frame:
+    """Converts between the section's coordinates and a profile's."""
+
+    def __init__(self, section: Section, direction: Direction) -> None:
+        self.sign = -1.0 if direction is Direction.RIGHT else 1.0
+        self.origin = np.array(section.ground[0 if self.sign > 0 else -1])
+        self.origin[1] = min(z for _, z in section.ground)
+
+    def local(self, points: object) -> np.ndarray:
+        """A line's points, again with x ascending."""
+        return ((np.array(points, float) - self.origin) * (self.sign, 1))[:: int(self.sign)]
+
+    def local_range(self, limits: tuple[float, float] | None) -> tuple[float, float]:
+        if limits is None:
+            return -np.inf, np.inf
+        start, end = sorted(self.sign * (x - self.origin[0]) for x in limits)
+        return start, end
+
+    def world(self, x: np.ndarray | float, z: np.ndarray | float) -> np.ndarray:
+        return np.stack([self.sign * np.asarray(x), z], axis=-1) + self.origin
+
+
+class Soils:
+    """Layer properties by zone. Zone 2k is layer k above the water table, and zone 2k + 1 below it."""
+
+    def __init__(self, section: Section) -> None:
+        layers = section.layers
+        self.c = np.repeat([layer.c for layer in layers], 2)
+        self.phi = np.repeat([layer.phi for layer in layers], 2)
+        self.tan_phi = np.tan(np.radians(self.phi))
+        self.gamma = np.ravel([(layer.gamma, layer.wet_gamma) for layer in layers])
+        self.has_ru = np.repeat([layer.ru is not None for layer in layers], 2)
+        self.ru = np.repeat([layer.ru or 0.0 for layer in layers], 2)
+        self.gamma_w = np.where(self.has_ru, 0.0, np.tile([0.0, section.gamma_w], len(layers)))
+        self.crack_depth = 2 * self.c / self.gamma * np.tan(np.radians(45 + self.phi / 2))
+
+
+class Profile:
+    def __init__(self, section: Section, direction: Direction) -> None:
+        self.section, self.direction = section, direction
+        self.frame, self.soils = Frame(section, direction), Soils(section)
+        ground = self.frame.local(section.ground)
+        self.width = float(ground[-1, 0])
+        self.relief = float(ground[:, 1].max())
+        if not 1e-4 * self.relief < self.width > 1e-6:
+            raise InputError(f"'ground' is only {self.width:g} wide. Extend it to both sides of the slope.")
+        self.tolerance = RELATIVE_TOLERANCE * max(self.width, self.relief)
+        self._cut_into_cells(ground)
+        self._stack_layers()
+        self._tabulate_weights()
+        self._trace_lines()
+        self._find_breaks()
+
+    def _cut_into_cells(self, ground: np.ndarray) -> None:
+        section, tolerance = self.section, self.tolerance
+        polylines = [ground] + [self.frame.local(layer.bottom) for layer in section.layers]
+        if section.water_table is not None:
+            polylines.append(self.frame.local(section.water_table))
+        self._strips = np.reshape([self.frame.local_range((s.x1, s.x2)) for s in section.surcharges], (-1, 2))
+        edges, lines = sample_lines(polylines, self._strips.ravel(), tolerance)
+        at = [crossings(edges, lines[index], lines[:index], tolerance) for index in range(1, len(lines))]
+        edges, lines = split_cells(edges, lines, np.concatenate(at), tolerance)
+
+        count = len(section.layers) + 1
+        lines[:count] = np.minimum.accumulate(lines[:count])
+        offsets = np.stack(
+            [lines[0] - section.limits.min_depth, lines[0] - self._crack_depths(lines[:count])]
+        )
+        at_rock = crossings(edges, lines[count - 1], offsets, tolerance)
+        self.edges, lines = split_cells(edges, np.concatenate([lines, offsets]), at_rock, tolerance)
+        self.cells = len(self.edges) - 1
+        # The ground, then each layer's real bottom: an absent layer has no thickness.
+        self.boundaries = lines[:count]
+        self.water_line = None if section.water_table is None else lines[count]
+        self._least_depth_line, self._crack_foot = lines[-2:]
+
+    def _crack_depths(self, boundaries: np.ndarray) -> np.ndarray | float:
+        crack = self.section.tension_crack
+        if crack is None or crack.depth is not None:
+            return 0.0 if crack is None else crack.depth or 0.0
+        return self.soils.crack_depth[2 * self._present(boundaries).argmax(axis=0)]
+
+    def _present(self, boundaries: np.ndarray) -> np.ndarray:
+        return (boundaries[:-1] - boundaries[1:]).max(axis=1) > 2 * self.tolerance
+
+    def _stack_layers(self) -> None:
+        """Lists only the layers present in each cell, so that many soils side by side cost no more than one."""
+        present = self._present(self.boundaries)
+        count = present.sum(axis=0)
+        self.has_soil = count > 0
+        self.levels = max(int(count.max()), 1)
+        rank = np.minimum(np.arange(self.levels)[:, None], np.maximum(count - 1, 0))
+        self.stack = np.take_along_axis(np.argsort(~present, axis=0, kind="stable"), rank, axis=0)
+        self._level_lines = np.take_along_axis(self.boundaries[1:], self.stack[:, None, :], axis=0)
+        self.level_bottom = CellFunction(self.edges, self._level_lines)
+        self.bare_length = np.concatenate([[0], (np.diff(self.edges) * ~self.has_soil).cumsum()])
+
+    def _tabulate_weights(self) -> None:
+        """Inside one zone the overburden at (x, z) is `overburden`(x) - γ z, so its integral is a look-up."""
+        top, bottom = self.boundaries[:-1], self.boundaries[1:]
+        dry, wet = (self.soils.gamma[side::2, None, None] for side in (0, 1))
+        wet_top = bottom if self.water_line is None else np.clip(self.water_line, bottom, top)
+        weight = dry * (top - wet_top) + wet * (wet_top - bottom)
+        above_water = weight.cumsum(axis=0) - weight + dry * top
+        zones = np.stack([above_water, above_water + (wet - dry) * wet_top], axis=1)
+        self.overburden = CellFunction(self.edges, zones)
+
+        middle = (self.edges[:-1] + self.edges[1:]) / 2
+        pressure = np.zeros(self.cells)
+        for (start, end), strip in zip(self._strips, self.section.surcharges):
+            pressure += strip.q * ((middle > start) & (middle < end))
+        self.surcharge = CellFunction(self.edges, np.stack([pressure] * 2)) if pressure.any() else None
+
+    def _trace_lines(self) -> None:
+        edges, tolerance = self.edges, self.tolerance
+        ground, rock, water = self.boundaries[0], self.boundaries[-1], self.water_line
+        self.ground, self.rock = CellFunction(edges, ground), CellFunction(edges, rock)
+        self.water = None if water is None else CellFunction(edges, water)
+        self.pond = None
+        if water is not None and (water - ground).max() > tolerance:
+            self.pond = Pond(edges, ground, water, self.section.gamma_w)
+        self.crack_foot = CellFunction(edges, self._crack_foot)
+        self.has_crack = bool((ground - self._crack_foot).max() > tolerance)
+
+        self.ground_segments = Segments(edges, ground[None], tolerance)
+        self.rock_segments = Segments(edges, rock[None], tolerance)
+        self.crack_segments = Segments(edges, np.maximum(self._crack_foot, rock)[None], tolerance)
+        deep_enough = self.has_soil & ((self._least_depth_line - rock).min(axis=0) > -2 * tolerance)
+        self.least_depth_segments = Segments(
+            edges, self._least_depth_line[None], tolerance, deep_enough[None]
+        )
+        self.level_segments = Segments(edges, self._level_lines, tolerance)
+        self.has_thin_soil = bool((self.has_soil & ~deep_enough).any())
+
+        lines, present = self._level_lines, np.ones((self.levels, self.cells), bool)
+        present[:-1] = self.stack[:-1] != self.stack[-1]
+        if water is not None:
+            in_soil = ((ground - water).max(axis=0) > tolerance) & ((water - rock).max(axis=0) > tolerance)
+            lines, present = np.concatenate([lines, water[None]]), np.vstack([present, in_soil])
+        self.zone_segments = Segments(edges, lines, tolerance, present)
+
+    def _find_breaks(self) -> None:
+        """`contacts` are the x at which soil, water or load changes abruptly; `corners` add every bend."""
+        lines = (
+            self.boundaries if self.water_line is None else np.vstack([self.boundaries, [self.water_line]])
+        )
+        steps = np.abs(lines[:, 0, 1:] - lines[:, 1, :-1]) > 10 * self.tolerance
+        self.has_rock_steps = bool(steps[len(self.boundaries) - 1].any())
+        inner = self.edges[1:-1]
+        loaded = (np.abs(inner[:, None] - self._strips.ravel()) <= 10 * self.tolerance).any(axis=1)
+        self.contacts = inner[steps.any(axis=0) | loaded]
+        self.corners = np.union1d(self.contacts, self.ground_segments.x0[1:])
+
+    def locate(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The cell that holds each x (the right one, on an edge), and the offset into it."""
+        cell = self.edges[1:-1].searchsorted(x, side="right")
+        return cell, x - self.edges.take(cell)
+
+    def zone_at(self, cell: np.ndarray, offset: np.ndarray, z: np.ndarray) -> np.ndarray:
+        index = cell
+        for level in range(self.levels - 1):
+            index = index + self.cells * (z < self.level_bottom.value(cell + level * self.cells, offset))
+        zone = 2 * self.stack.take(index)
+        if self.water is not None:
+            zone += z < self.water.value(cell, offset)
+        return zone

@@ -1,0 +1,104 @@
+"""What an analysis returns. Coordinates are the section's own."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+
+from .checks import Point
+from .model import Circle, Direction, Method, Section
+from .surfaces import Trials
+
+
+class Status(str, Enum):
+    OK = "ok"
+    FLAT = "flat"
+    NO_SOIL = "no_soil"
+    SOIL_TOO_THIN = "soil_too_thin"
+    NO_VALID_TRIAL = "no_valid_trial"
+
+
+@dataclass(frozen=True, eq=False)
+class SliceTable:
+    """A value for each slice, from toe to head. Forces are per unit length of slope."""
+
+    x_left: np.ndarray
+    x_right: np.ndarray
+    z_left: np.ndarray  # of the base
+    z_right: np.ndarray
+    width: np.ndarray
+    alpha: np.ndarray  # degrees, positive where the base falls in the direction of movement
+    length: np.ndarray
+    weight: np.ndarray  # of the soil alone
+    top_load: np.ndarray  # surcharge and ponded water, downward
+    horizontal_load: np.ndarray  # kh W and water thrusts, in the direction of movement
+    pore_pressure: np.ndarray
+    c: np.ndarray
+    phi: np.ndarray
+    normal: np.ndarray  # effective, N′
+    shear: np.ndarray  # mobilised
+    layer: np.ndarray  # index into the section's layers
+
+    def __len__(self) -> int:
+        return len(self.width)
+
+
+class Crack(NamedTuple):
+    depth: float
+    water_depth: float
+
+
+@dataclass(frozen=True, eq=False)
+class Slip:
+    """The critical surface, or the one given."""
+
+    fs: float
+    direction: Direction
+    points: np.ndarray  # (n, 2) from the exit to the entry, the crack included
+    circle: Circle | None
+    follows_rock: bool
+    crack: Crack | None
+    mode: str  # toe, base or face
+    depth: float  # the greatest, measured vertically
+    area: float
+    height: float  # of the slope that the slip belongs to
+    face_angle: float
+    touches_end: bool  # of the section: a longer one may give a lower FS
+    slices: SliceTable
+    janbu_correction: float | None
+    interslice_ratio: float | None  # λ
+    trial: Trials = field(repr=False)  # in the solver's coordinates, to solve again by other methods
+
+    @property
+    def exit(self) -> Point:
+        return float(self.points[0, 0]), float(self.points[0, 1])
+
+    @property
+    def entry(self) -> Point:
+        return float(self.points[-1, 0]), float(self.points[-1, 1])
+
+
+class NearCritical(NamedTuple):
+    fs: float
+    points: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """`slip` is None unless the status is OK; the first note then says why."""
+
+    section: Section = field(repr=False)
+    method: Method
+    status: Status
+    slip: Slip | None = None
+    trials: int = 0
+    rejected: dict[str, int] = field(default_factory=dict)
+    near_critical: tuple[NearCritical, ...] = field(default=(), repr=False)
+    notes: tuple[str, ...] = ()
+
+    @property
+    def fs(self) -> float | None:
+        return None if self.slip is None else self.slip.fs

@@ -1,0 +1,111 @@
+"""From trial surfaces to factors of safety: screen, end at the crack, slice and solve."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Callable, Optional
+
+import numpy as np
+
+from ..errors import Cancelled
+from .methods import solve
+from .model import Method
+from .profile import Profile
+from .rejection import Rejection, reject
+from .segments import group_max
+from .slicing import Detail, Slices, cut_slices
+from .surfaces import Planes, Trials
+
+CancelCheck = Optional[Callable[[], bool]]
+
+# Slices and segments handled at once: small enough to stay in cache, and to notice a cancel quickly.
+BATCH_ELEMENTS = 60_000
+# In tolerances: how far rounding may carry a surface over a line that it only touches.
+SLACK = 100
+
+
+def end_at_crack(profile: Profile, trials: Trials) -> Trials:
+    """Ends each surface where it last lies at the crack's depth; one that never does, where it is deepest."""
+    if not profile.has_crack:
+        return trials
+    probe = trials.probe(profile.crack_segments)
+    deep_enough = np.minimum(probe.greatest_gap(), 0) - profile.tolerance
+    trial, x = trials.crossings(profile.crack_segments)
+    last_crossing = group_max(x, np.bincount(trial, minlength=len(trials.toe)))
+    head = np.maximum(last_crossing, probe.last_x(probe.gap >= deep_enough[probe.trial]))
+    # Behind a vertical face the deepest point is the toe itself, and no crack fits.
+    return replace(trials, head=np.where(head > trials.toe + SLACK * profile.tolerance, head, trials.head))
+
+
+def screen_shape(profile: Profile, trials: Trials) -> np.ndarray:
+    """Rejects surfaces that leave the ground or are too shallow, and planes that cut the rock."""
+    rejection, slack = np.zeros(len(trials.toe), int), SLACK * profile.tolerance
+    ground = trials.probe(profile.ground_segments)
+    reject(rejection, ground.least_gap() < -slack, Rejection.LEAVES_GROUND)
+    reject(rejection, ground.greatest_gap() < slack, Rejection.TOO_SHALLOW)
+    if profile.section.limits.min_depth:
+        depth_to_spare = trials.probe(profile.least_depth_segments).greatest_gap()
+        reject(rejection, depth_to_spare < -slack, Rejection.TOO_SHALLOW)
+    if isinstance(trials, Planes):
+        reject(rejection, trials.probe(profile.rock_segments).greatest_gap() > slack, Rejection.IN_ROCK)
+    return rejection
+
+
+def meets_rock(profile: Profile, slices: Slices) -> np.ndarray:
+    """Bare rock parts a slip in two, and a step up in the rock stops it."""
+    outline, slack = slices.outline, SLACK * profile.tolerance
+    blocked = np.zeros(outline.x.shape[1], bool)
+    if profile.bare_length[-1]:
+        bare = np.interp(outline.x[[0, -1]], profile.edges, profile.bare_length)
+        blocked |= bare[1] - bare[0] > slack
+    if profile.has_rock_steps:
+        blocked |= outline.drops.min(axis=0) < -slack
+    return blocked
+
+
+class Judge:
+    """Gives the FS of a search's trials, and counts those it rejects."""
+
+    def __init__(self, profile: Profile, method: Method, cancel: CancelCheck = None) -> None:
+        self.profile, self.method, self._cancel = profile, method, cancel
+        self.counts = np.zeros(len(Rejection), int)
+        self.unsolved_estimate = np.inf
+        limits = profile.section.limits
+        entry, reach = (profile.frame.local_range(x) for x in (limits.entry_range, limits.reach))
+        self._head_range = max(entry[0], reach[0]) - profile.tolerance, entry[1] + profile.tolerance
+
+    def __call__(self, trials: Trials, detail: Detail, screened: bool = False) -> np.ndarray:
+        """FS, or inf for a rejected trial. `screened` vouches for the trials' shape and depth."""
+        profile = self.profile
+        fs = np.full(len(trials.toe), np.inf)
+        cells = profile.edges.searchsorted(trials.head) - profile.edges.searchsorted(trials.toe)
+        work = (4 * detail.slices + cells * (profile.levels + 3 * detail.ground_corners)).cumsum()
+        starts = [0, *(np.flatnonzero(np.diff(work // BATCH_ELEMENTS)) + 1)] if len(fs) else []
+        for start, stop in zip(starts, [*starts[1:], len(fs)]):
+            if self._cancel is not None and self._cancel():
+                raise Cancelled
+            fs[start:stop] = self._judge_batch(trials.take(slice(start, stop)), detail, screened)
+        return fs
+
+    def _judge_batch(self, whole: Trials, detail: Detail, screened: bool) -> np.ndarray:
+        profile, trials = self.profile, end_at_crack(self.profile, whole)
+        fs = np.full(len(trials.toe), np.inf)
+        rejection = np.zeros(len(fs), int) if screened else screen_shape(profile, trials)
+        if profile.has_crack and profile.section.limits.min_depth and screened:
+            rejection = screen_shape(profile, trials)
+        outside = (trials.head < self._head_range[0]) | (trials.head > self._head_range[1])
+        reject(rejection, outside, Rejection.OUTSIDE_LIMITS)
+        kept = np.flatnonzero(rejection == 0)
+        if len(kept):
+            slices = cut_slices(profile, trials.take(kept), detail)
+            solution = solve(slices, self.method)
+            reasons = np.where(meets_rock(profile, slices), int(Rejection.IN_ROCK), solution.rejection)
+            rejection[kept], fs[kept] = reasons, np.where(reasons == 0, solution.fs, np.inf)
+            if solution.estimate is not None and slices.centre is not None:
+                unsolved = solution.estimate[reasons >= int(Rejection.SMALL_M_ALPHA)]
+                self.unsolved_estimate = min(self.unsolved_estimate, unsolved.min(initial=np.inf))
+        self.count(rejection)
+        return fs
+
+    def count(self, rejection: np.ndarray) -> None:
+        self.counts += np.bincount(rejection, minlength=len(Rejection))

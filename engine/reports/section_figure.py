@@ -1,0 +1,186 @@
+"""Draws a section, and its result, to scale on a matplotlib Axes."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..sections.export import unit_labels
+from ..sections.model import Direction, Layer, Section
+from ..sections.profile import Profile
+from ..sections.result import NearCritical, Result, Slip
+from .figures import plain
+
+SOIL_COLOURS = ("#ecd9a8", "#c9ab80", "#b9c79a", "#e3b592", "#b8b2a0", "#d9c3cf", "#a9c2b8", "#d6cd7e")
+ROCK = "#c4c7cb"
+WATER = "#1769b5"
+SLIP = "#c4121a"
+INK = "#22262a"
+MAX_LEGEND_SOILS = 8
+MAX_LABEL_LENGTH = 32
+
+
+def draw_section(
+    axes: Any,
+    section: Section,
+    result: Result | None = None,
+    *,
+    near_critical: bool = True,
+    slices: bool = True,
+    legend: bool = True,
+    zoom: bool = False,
+) -> None:
+    """The legend and the colour bar lie outside the axes. `zoom` frames the slip, not the whole section."""
+    outline = _Outline(section)
+    slip = None if result is None else result.slip
+    _frame(axes, outline, slip if zoom else None)
+    _draw_ground(axes, section, outline)
+    _draw_water(axes, outline)
+    _draw_loads(axes, section, outline)
+    if result is not None and slip is not None:
+        if near_critical and result.near_critical:
+            _draw_trials(axes, result.near_critical, slip.fs)
+        if slices:
+            _draw_slices(axes, outline, slip)
+        _draw_slip(axes, slip, f"{result.method.label}: FS {slip.fs:.3f}")
+    length = unit_labels(section).length
+    axes.set_xlabel(f"Distance ({length})", fontsize=9)
+    axes.set_ylabel(f"Elevation ({length})", fontsize=9)
+    axes.tick_params(labelsize=8)
+    axes.ticklabel_format(useOffset=False, style="plain")
+    if legend and axes.get_legend_handles_labels()[0]:
+        _draw_legend(axes)
+
+
+class _Outline:
+    """The section's lines as the solver sees them, with two points to each cell."""
+
+    def __init__(self, section: Section) -> None:
+        profile = Profile(section, Direction.LEFT)
+        x0, z0 = profile.frame.origin
+        self.x = np.repeat(profile.edges, 2)[1:-1] + x0
+        self.boundaries = profile.boundaries.transpose(0, 2, 1).reshape(len(profile.boundaries), -1) + z0
+        self.ground = self.boundaries[0]
+        self.water = None if profile.water_line is None else profile.water_line.T.ravel() + z0
+
+
+def _frame(axes: Any, outline: _Outline, focus: Slip | None) -> None:
+    left, right = outline.x[[0, -1]]
+    if focus is not None:
+        margin = 0.6 * np.ptp(focus.points, axis=0).max()
+        left, right = (
+            max(left, focus.points[:, 0].min() - margin),
+            min(right, focus.points[:, 0].max() + margin),
+        )
+    x = np.concatenate([[left, right], outline.x[(outline.x > left) & (outline.x < right)]])
+    ground, rock = (np.interp(x, outline.x, line) for line in outline.boundaries[[0, -1]])
+    size = max(np.ptp(ground), 0.2 * (right - left))
+    top = ground.max()
+    if outline.water is not None:
+        top = np.clip(np.interp(x, outline.x, outline.water).max(), top, top + 1.5 * size)
+    # Soil of unlimited depth would leave the slope as a speck at the top.
+    bottom = max(rock.min(), ground.min() - (size if focus is None else 0.3 * size))
+    if focus is not None:
+        bottom = min(bottom, focus.points[:, 1].min())
+    axes.set_xlim(left, right)
+    axes.set_ylim(bottom - 0.08 * size, top + 0.2 * size)
+    axes.set_aspect("equal", adjustable="box")
+
+
+def _soil_label(section: Section, layer: Layer) -> str:
+    name = " ".join(layer.name.split())
+    name = name if len(name) <= MAX_LABEL_LENGTH else name[: MAX_LABEL_LENGTH - 1] + "…"
+    ru = "" if layer.ru is None else f", r_u {layer.ru:.3g}"
+    # matplotlib leaves a label that begins with an underscore out of the legend.
+    label = (
+        f" {name}: c {layer.c:.4g} {unit_labels(section).stress}, φ {layer.phi:.3g}°, γ {layer.gamma:.4g}{ru}"
+    )
+    return plain(label)
+
+
+def _draw_ground(axes: Any, section: Section, outline: _Outline) -> None:
+    colours: dict[str, str] = {}
+    for layer, top, bottom in zip(section.layers, outline.boundaries, outline.boundaries[1:]):
+        present = np.repeat((top - bottom).reshape(-1, 2).max(axis=1) > 1e-6 * np.ptp(outline.x), 2)
+        if not present.any():
+            continue
+        label = _soil_label(section, layer)
+        listed = label not in colours and len(colours) < MAX_LEGEND_SOILS
+        colour = colours.setdefault(label, SOIL_COLOURS[len(colours) % len(SOIL_COLOURS)])
+        style = {"facecolor": colour, "edgecolor": "#7b705f", "linewidth": 0.5}
+        axes.fill_between(outline.x, bottom, top, where=present, label=label if listed else None, **style)
+    rock = outline.boundaries[-1]
+    floor = rock.min() - np.ptp(outline.x) - np.ptp(outline.ground)
+    in_view = rock.max() > axes.get_ylim()[0]
+    style = {"facecolor": ROCK, "edgecolor": "#8d9196", "linewidth": 0, "hatch": "///"}
+    axes.fill_between(outline.x, floor, rock, label=" Rock" if in_view else None, **style)
+    axes.plot(outline.x, outline.ground, color=INK, linewidth=1.3, zorder=4)
+
+
+def _draw_water(axes: Any, outline: _Outline) -> None:
+    if outline.water is None:
+        return
+    surface = np.maximum(outline.water, outline.ground)
+    axes.fill_between(outline.x, outline.ground, surface, facecolor=WATER, alpha=0.2, linewidth=0)
+    axes.plot(
+        outline.x, outline.water, color=WATER, linewidth=1.2, linestyle="--", zorder=5, label=" Water table"
+    )
+
+
+def _draw_loads(axes: Any, section: Section, outline: _Outline) -> None:
+    left, right = axes.get_xlim()
+    height = 0.05 * np.ptp(axes.get_ylim())
+    for strip in section.surcharges:
+        start, end = max(strip.x1, left), min(strip.x2, right)
+        if start >= end or not strip.q:
+            continue
+        x = np.linspace(start, end, 40)
+        z = np.interp(x, outline.x, outline.ground)
+        axes.fill_between(x, z, z + height, facecolor="none", edgecolor=INK, hatch="||||", linewidth=0.6)
+        label = f"{strip.q:g} {unit_labels(section).stress}"
+        axes.text(x.mean(), z.max() + 1.2 * height, label, ha="center", va="bottom", fontsize=8)
+    if section.kh:
+        axes.plot([], [], linestyle="none", label=f" Earthquake: kh {section.kh:g}")
+
+
+def _draw_trials(axes: Any, trials: tuple[NearCritical, ...], least_fs: float) -> None:
+    from matplotlib.collections import LineCollection
+
+    worst_last = trials[::-1]
+    lines = LineCollection([trial.points for trial in worst_last], cmap="viridis", linewidths=0.7, zorder=2)
+    lines.set_array(np.array([trial.fs for trial in worst_last]))
+    lines.set_clim(least_fs, max(trials[-1].fs, 1.01 * least_fs + 1e-3))
+    axes.add_collection(lines, autolim=False)
+    bar = axes.figure.colorbar(lines, cax=axes.inset_axes([1.015, 0, 0.018, 1]))
+    bar.set_label("FS of trials", fontsize=8)
+    bar.ax.tick_params(labelsize=8)
+
+
+def _draw_slices(axes: Any, outline: _Outline, slip: Slip) -> None:
+    table = slip.slices
+    top = np.interp(table.x_left, outline.x, outline.ground)
+    axes.vlines(table.x_left, table.z_left, top, color=INK, linewidth=0.35, alpha=0.55, zorder=3)
+
+
+def _draw_slip(axes: Any, slip: Slip, label: str) -> None:
+    axes.plot(*slip.points.T, color=SLIP, linewidth=2.2, zorder=6, label=f" {label}")
+    if slip.points[:, 1].min() < axes.get_ylim()[0]:
+        axes.set_ylim(bottom=slip.points[:, 1].min() - 0.05 * np.ptp(axes.get_ylim()))
+    if slip.crack is None:
+        return
+    x, top = slip.entry
+    foot = top - slip.crack.depth
+    axes.plot([x, x], [foot, top], color=INK, linewidth=2.4, zorder=7, label=" Tension crack")
+    if slip.crack.water_depth:
+        wet = [foot, foot + slip.crack.water_depth]
+        axes.plot([x, x], wet, color="#35a7ff", linewidth=2.4, zorder=8, label=" Water in the crack")
+
+
+def _draw_legend(axes: Any) -> None:
+    from matplotlib.transforms import ScaledTranslation
+
+    # A fixed distance under the axes, whose height varies with the section's shape.
+    below = axes.transAxes + ScaledTranslation(0, -0.45, axes.figure.dpi_scale_trans)
+    options = {"ncol": 2, "fontsize": 8, "frameon": False, "handletextpad": 0.4}
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below, **options)

@@ -1,0 +1,167 @@
+"""The HTML report of one section, with enough in it to check the result by hand."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..sections.analysis import compare_methods
+from ..sections.checks import Point
+from ..sections.export import slice_columns, slice_rows, unit_labels
+from ..sections.model import Method, Search, Section, TensionCrack
+from ..sections.rejection import EXPLANATIONS
+from ..sections.result import Result, Slip
+from .figures import new_figure, to_png
+from .html import Page
+from .section_figure import draw_section
+
+# A slip narrower than this share of the section gets a close-up too.
+CLOSE_UP_SHARE = 0.3
+SEARCH_NAMES = {
+    Search.CIRCULAR: "circles",
+    Search.PLANAR: "single planes",
+    Search.MULTIPLANAR: "two or three planes",
+}
+ASSUMPTIONS = (
+    "Two-dimensional limit equilibrium with Mohr-Coulomb strength; FS is strength over mobilised shear. "
+    "Pore pressure is hydrostatic below the water table, or r_u times the overburden in a layer that has r_u."
+)
+
+
+def section_report(result: Result) -> str:
+    section, slip = result.section, result.slip
+    page = Page(f"Section {section.name}".strip())
+    if slip is None:
+        page.paragraph(f"No factor of safety was found ({result.status.value}).")
+    else:
+        origin = "the critical surface" if isinstance(section.surface, Search) else "the surface given"
+        page.paragraph(f"FS = {slip.fs:.3f} by {result.method.label}, on {origin}.")
+    page.image(_drawing(result, zoom=False), "The section, to scale.")
+    width = section.ground[-1][0] - section.ground[0][0]
+    if slip is not None and np.ptp(slip.points[:, 0]) < CLOSE_UP_SHARE * width:
+        page.image(_drawing(result, zoom=True), "The slip, close up.")
+    page.warnings(result.notes)
+    if slip is not None:
+        page.heading("The slip")
+        page.table((), _slip_rows(section, slip))
+        page.heading("Every method on this surface")
+        rows = [
+            (a.method.label, "–" if a.fs is None else f"{a.fs:.3f}", a.reason)
+            for a in compare_methods(result)
+        ]
+        page.table(("Method", "FS", ""), rows)
+    _add_inputs(page, section)
+    _add_trials(page, result)
+    if slip is not None:
+        _add_slices(page, result, slip)
+    return page.render()
+
+
+def _drawing(result: Result, zoom: bool) -> bytes:
+    figure = new_figure(9.5, 5.5)
+    draw_section(figure.add_subplot(), result.section, result, zoom=zoom, legend=not zoom)
+    return to_png(figure)
+
+
+def _place(point: Point) -> str:
+    return f"({point[0]:.3f}, {point[1]:.3f})"
+
+
+def _slip_rows(section: Section, slip: Slip) -> list[tuple[str, str]]:
+    unit = unit_labels(section).length
+    rows = [
+        ("Mode", f"{slip.mode} slide, moving {slip.direction.value}"),
+        ("Exit and entry", f"{_place(slip.exit)} and {_place(slip.entry)}"),
+        ("Greatest depth", f"{slip.depth:.2f} {unit}"),
+        ("Area", f"{slip.area:.2f} {unit}²"),
+        ("Slope", f"{slip.height:.2f} {unit} high at {slip.face_angle:.1f}°"),
+    ]
+    if slip.circle is not None:
+        circle = f"centre {_place((slip.circle.x, slip.circle.z))}, radius {slip.circle.radius:.3f} {unit}"
+        rows.append(("Circle", circle + ("; follows the rock" if slip.follows_rock else "")))
+    if slip.crack is not None:
+        depth, water = slip.crack
+        rows.append(("Tension crack", f"{depth:.2f} {unit} deep, with {water:.2f} {unit} of water"))
+    if slip.janbu_correction is not None:
+        rows.append(("Janbu's correction f0", f"{slip.janbu_correction:.3f}"))
+    if slip.interslice_ratio is not None:
+        rows.append(("Side force ratio λ", f"{slip.interslice_ratio:.3f}"))
+    return rows
+
+
+def _add_inputs(page: Page, section: Section) -> None:
+    length, stress, unit_weight, _ = unit_labels(section)
+    page.heading("Inputs")
+    page.table(
+        ("Layer", f"c ({stress})", "φ (°)", f"γ ({unit_weight})", f"γsat ({unit_weight})", "r_u"),
+        [
+            (s.name, *("–" if v is None else f"{v:g}" for v in (s.c, s.phi, s.gamma, s.wet_gamma, s.ru)))
+            for s in section.layers
+        ],
+    )
+    strips = [f"{s.q:g} {stress} from x = {s.x1:.10g} to {s.x2:.10g}" for s in section.surcharges]
+    water = "none" if section.water_table is None else f"as drawn; γw = {section.gamma_w:g} {unit_weight}"
+    rows = [
+        ("Water table", water),
+        ("Surcharges", "; ".join(strips) or "none"),
+        ("Seismic coefficient kh", f"{section.kh:g}"),
+        ("Tension crack", _crack_in_words(section.tension_crack, length)),
+    ]
+    page.table((), rows + _search_rows(section))
+    page.paragraph(ASSUMPTIONS)
+
+
+def _crack_in_words(crack: TensionCrack | None, unit: str) -> str:
+    if crack is None:
+        return "none"
+    depth = "2c / (γ √Ka)" if crack.depth is None else f"{crack.depth:g} {unit}"
+    water = f"with {crack.water_depth:g} {unit} of water" if crack.water_depth else "dry"
+    return f"{depth} deep, {'full of water' if crack.filled else water}"
+
+
+def _search_rows(section: Section) -> list[tuple[str, str]]:
+    if not isinstance(section.surface, Search):
+        return []
+    limits = section.limits
+    ranges = (("Must reach", limits.reach), ("Exit", limits.exit_range), ("Entry", limits.entry_range))
+    return [
+        ("Search", SEARCH_NAMES[section.surface]),
+        ("Direction of movement", limits.direction.value),
+        ("Least slip depth", f"{limits.min_depth:g} {unit_labels(section).length}"),
+        *((name, f"x = {x[0]:.10g} to {x[1]:.10g}") for name, x in ranges if x is not None),
+    ]
+
+
+def _add_trials(page: Page, result: Result) -> None:
+    if not isinstance(result.section.surface, Search):
+        return
+    page.heading("Trials")
+    page.paragraph(f"{result.trials:,} surfaces were tried and {sum(result.rejected.values()):,} rejected.")
+    if result.rejected:
+        rows = [(key, f"{count:,}", EXPLANATIONS[key]) for key, count in result.rejected.items()]
+        page.table(("Reason", "Trials", "Meaning"), rows)
+
+
+def _add_slices(page: Page, result: Result, slip: Slip) -> None:
+    hidden = ["x_right", "z_left", "z_right"]
+    hidden += [key for key in ("top_load", "horizontal_load") if not getattr(slip.slices, key).any()]
+    columns = [column for column in slice_columns(result.section) if column.key not in hidden]
+    page.heading("Slices")
+    page.paragraph(
+        "From toe to head. W is the soil's weight, Q any surcharge and ponded water on top, H any horizontal "
+        "load, u the pore pressure, N′ the effective normal force and S the shear on the base."
+    )
+    page.table(
+        ("Slice", "Layer", *(f"{column.symbol} ({column.unit})" for column in columns)),
+        [
+            (row["slice"], row["layer"], *(f"{row[column.key]:.{column.decimals}f}" for column in columns))
+            for row in slice_rows(result)
+        ],
+    )
+    table, force = slip.slices, unit_labels(result.section).force
+    strength = (table.c * table.length + table.normal * np.tan(np.radians(table.phi))).sum()
+    factor = " × f0" if result.method is Method.JANBU else ""
+    page.paragraph(
+        f"Σ W = {table.weight.sum():.2f}, Σ W sin α = {(table.weight * np.sin(np.radians(table.alpha))).sum():.2f}, "
+        f"Σ (c l + N′ tan φ) = {strength:.2f} and Σ S = {table.shear.sum():.2f} {force}. "
+        f"FS = Σ (c l + N′ tan φ) / Σ S{factor}."
+    )

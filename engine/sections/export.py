@@ -1,0 +1,119 @@
+"""A result as plain data: JSON for scripts, and the slice table for reports and spreadsheets."""
+
+from __future__ import annotations
+
+import csv
+import io
+from typing import Any, NamedTuple
+
+from .analysis import compare_methods
+from .file import section_to_dict, surface_to_dict
+from .model import Section, Units
+from .result import Result, Slip
+
+
+class UnitLabels(NamedTuple):
+    length: str
+    stress: str
+    unit_weight: str
+    force: str  # per unit length of slope
+
+
+class Column(NamedTuple):
+    key: str
+    symbol: str
+    unit: str
+    decimals: int
+
+
+def unit_labels(section: Section) -> UnitLabels:
+    if section.units is Units.SI:
+        return UnitLabels("m", "kPa", "kN/m³", "kN/m")
+    return UnitLabels("ft", "psf", "pcf", "lb/ft")
+
+
+def slice_columns(section: Section) -> list[Column]:
+    """The numeric columns of the slice table; each key is a field of `SliceTable`."""
+    length, stress, _, force = unit_labels(section)
+    return [
+        Column("x_left", "x left", length, 2),
+        Column("x_right", "x right", length, 2),
+        Column("z_left", "z left", length, 2),
+        Column("z_right", "z right", length, 2),
+        Column("width", "b", length, 3),
+        Column("alpha", "α", "°", 2),
+        Column("length", "l", length, 3),
+        Column("weight", "W", force, 2),
+        Column("top_load", "Q", force, 2),
+        Column("horizontal_load", "H", force, 2),
+        Column("pore_pressure", "u", stress, 2),
+        Column("c", "c", stress, 2),
+        Column("phi", "φ", "°", 1),
+        Column("normal", "N′", force, 2),
+        Column("shear", "S", force, 2),
+    ]
+
+
+def slice_rows(result: Result) -> list[dict[str, Any]]:
+    """A row for each slice, from toe to head."""
+    if result.slip is None:
+        return []
+    table, layers = result.slip.slices, result.section.layers
+    columns = {column.key: getattr(table, column.key).tolist() for column in slice_columns(result.section)}
+    return [
+        {"slice": row + 1, "layer": layers[layer].name, **{key: cells[row] for key, cells in columns.items()}}
+        for row, layer in enumerate(table.layer)
+    ]
+
+
+def slices_to_csv(result: Result) -> str:
+    columns = slice_columns(result.section)
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(["slice", "layer", *(f"{c.key} ({c.unit.replace('°', 'deg')})" for c in columns)])
+    for row in slice_rows(result):
+        # A spreadsheet would run a name that begins like a formula.
+        guard = "'" if row["layer"].lstrip().startswith(("=", "+", "-", "@")) else ""
+        writer.writerow([row["slice"], guard + row["layer"], *(f"{row[c.key]:.10g}" for c in columns)])
+    return text.getvalue()
+
+
+def result_to_dict(result: Result) -> dict[str, Any]:
+    return {
+        "format": "slope-stability-result",
+        "version": 1,
+        "name": result.section.name,
+        "units": result.section.units.value,
+        "status": result.status.value,
+        "method": result.method.value,
+        "fs": result.fs,
+        "fs_by_method": {answer.method.value: answer.fs for answer in compare_methods(result)},
+        "notes": list(result.notes),
+        **({"surface": None} if result.slip is None else _slip_to_dict(result.slip)),
+        "slices": slice_rows(result),
+        "trials": result.trials,
+        "rejected": dict(result.rejected),
+        "section": section_to_dict(result.section),
+    }
+
+
+def _slip_to_dict(slip: Slip) -> dict[str, Any]:
+    return {
+        "mode": slip.mode,
+        "direction": slip.direction.value,
+        "slip_depth": slip.depth,
+        "slip_area": slip.area,
+        "height": slip.height,
+        "face_angle": slip.face_angle,
+        "touches_end": slip.touches_end,
+        "janbu_correction": slip.janbu_correction,
+        "lambda": slip.interslice_ratio,
+        "surface": {
+            **({} if slip.circle is None else surface_to_dict(slip.circle)),
+            "exit": list(slip.exit),
+            "entry": list(slip.entry),
+            "follows_rock": slip.follows_rock,
+            "crack": None if slip.crack is None else slip.crack._asdict(),
+            "points": slip.points.tolist(),
+        },
+    }

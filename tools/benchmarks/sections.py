@@ -1,0 +1,52 @@
+"""Times whole searches beside pyslope and xslope in one run: python tools/benchmarks/sections.py"""
+
+from __future__ import annotations
+
+import runpy
+import sys
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from peers import PROBLEMS, Timing, time_peer, time_pyslope_search
+
+runpy.run_path(str(Path(__file__).resolve().parents[1] / "checkout.py"))
+from slope_stability.engine.sections import Method, analyse, read_section  # noqa: E402
+
+TIMES_FASTER = {"pyslope": 10, "xslope": 100}
+
+
+def time_ours(problem: str, method: Method, repeats: int = 5) -> Timing:
+    section = replace(read_section(PROBLEMS / f"{problem}.json"), method=method)
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        fs = analyse(section).fs
+        times.append(time.perf_counter() - start)
+    return Timing(float("nan") if fs is None else fs, min(times))
+
+
+def report(peer: str, problem: str, method: Method, theirs: Timing) -> bool:
+    """Prints a row, and says whether it meets the target."""
+    ours = time_ours(problem, method)
+    ratio = theirs.seconds / ours.seconds
+    print(
+        f"| {problem} | {method.label} | {ours.fs:.4f} | {ours.seconds * 1000:.0f} ms "
+        f"| {peer} | {theirs.fs:.4f} | {theirs.seconds:.2f} s | {ratio:.0f}× |",
+        flush=True,
+    )
+    return ratio >= TIMES_FASTER[peer] and (peer != "pyslope" or ours.fs <= theirs.fs)
+
+
+def main() -> int:
+    print("| Problem | Method | FS | Time | Peer | Its FS | Its time | Ratio |\n" + "|---" * 8 + "|")
+    met = [report("pyslope", "acads-1a", Method.BISHOP, time_pyslope_search())]
+    for problem in ("acads-1a", "acads-1c-layers"):
+        for method in (Method.BISHOP, Method.SPENCER):
+            met.append(report("xslope", problem, method, time_peer("xslope", problem, method.value, 1)))
+    print("Every target is met." if all(met) else f"A target is missed: {TIMES_FASTER}.")
+    return int(not all(met))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

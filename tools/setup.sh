@@ -36,8 +36,8 @@ make_venv() {
     shift 2
     cmp -s "$requirements" "$folder/requirements.txt" && return
     "$SYSTEM_PYTHON" -m venv --clear "$@" "$folder"
-    "$folder/bin/pip" install -q -r "$requirements"
-    cp "$requirements" "$folder/requirements.txt"
+    "$folder/bin/pip" install -q -r "$requirements" &&
+        cp "$requirements" "$folder/requirements.txt"
 }
 
 set_up_qgis() {

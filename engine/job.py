@@ -1,0 +1,49 @@
+"""An algorithm, declared once for every front end, and the way it is run."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Callable
+
+from .errors import InputError, OutputError
+from .execution import Executor
+from .host import Feedback, Host
+from .parameters import Parameter, Result
+from .run import Run
+
+
+@dataclass(frozen=True)
+class Job:
+    id: str
+    title: str
+    group: str  # "Maps", "Sections" or "Tools"
+    help: str  # plain paragraphs between blank lines; the first is the summary
+    parameters: tuple[Parameter, ...]
+    work: Callable[[Run], None]
+    results: tuple[Result, ...] = ()
+
+    @property
+    def paragraphs(self) -> list[str]:
+        return [" ".join(paragraph.split()) for paragraph in self.help.strip().split("\n\n")]
+
+    def run(self, values: Mapping[str, Any], host: Host, feedback: Feedback, executor: Executor) -> Run:
+        """Outputs appear together when everything has worked, or not at all."""
+        checked = {
+            parameter.name: parameter.checked(values.get(parameter.name)) for parameter in self.parameters
+        }
+        run = Run(self.id, self.parameters, checked, host, feedback, executor)
+        try:
+            run.begin()
+            self.work(run)
+            run.finish()
+        except OSError as error:
+            raise OutputError(
+                f"Could not write {error.filename or 'the output'}: {error.strerror or error}. "
+                "Free some space or choose another folder. Existing files are unchanged."
+            ) from error
+        except MemoryError as error:
+            raise InputError("There is not enough memory for this run. Use a smaller area.") from error
+        finally:
+            run.staging.discard()
+        return run

@@ -1,0 +1,1 @@
+"""Cell-by-cell models and the tile loop that runs them."""

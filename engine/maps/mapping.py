@@ -1,0 +1,127 @@
+"""What every map job does around its model: inputs, tile loop, warnings, styles, report."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from ..errors import InputError
+from ..parameters import Kind, Parameter, report_parameter
+from ..reports.map_report import map_report
+from ..run import Run
+from ..soils.model import SoilModel, load_soils
+from ..soils.parameters import soil_parameters
+from ..soils.properties import Property
+from ..styles.qml import classed_raster
+from ..terrain.dem import DEM_PARAMETERS, open_terrain, window_of_extent
+from ..version import PRODUCT, VERSION
+from .formats import check_format
+from .plan import MapOutput, MapPlan, Model
+from .tally import Tally
+from .warnings import map_warnings
+
+EXTENT = Parameter(
+    "EXTENT",
+    Kind.EXTENT,
+    "Extent",
+    "Map only this part of the DEM. Empty: all of it.",
+    optional=True,
+    advanced=True,
+)
+CREATE_OPTIONS = Parameter(
+    "CREATE_OPTIONS",
+    Kind.TEXT,
+    "Raster creation options",
+    "GDAL options such as COMPRESS=DEFLATE|PREDICTOR=3. Empty: tiled and uncompressed, which is fastest.",
+    optional=True,
+    advanced=True,
+)
+MAX_FS = Parameter(
+    "MAX_FS",
+    Kind.NUMBER,
+    "Highest factor of safety",
+    "Larger values are cut to this, and flat ground gets it.",
+    10.0,
+    advanced=True,
+    minimum=1,
+    maximum=1e30,
+)
+
+
+def raster_output(name: str, label: str, help: str, on_by_default: bool = True) -> Parameter:
+    return Parameter(name, Kind.RASTER_OUT, label, help, optional=True, on_by_default=on_by_default)
+
+
+def map_parameters(
+    properties: Sequence[Property], own: Sequence[Parameter], outputs: Sequence[Parameter]
+) -> tuple[Parameter, ...]:
+    report = report_parameter("each map, area by class and soil unit, the inputs used and the warnings")
+    return (*DEM_PARAMETERS, *soil_parameters(properties), *own, EXTENT, CREATE_OPTIONS, *outputs, report)
+
+
+def wanted_outputs(run: Run) -> list[str]:
+    """The rasters asked for; for a report alone, those that are on by default."""
+    rasters = [parameter for parameter in run.parameters if parameter.kind is Kind.RASTER_OUT]
+    names = [parameter.name for parameter in rasters if run[parameter.name] is not None]
+    if not names and run["REPORT"] is None:
+        raise InputError(f"No output is asked for. Set at least one of {', '.join(p.name for p in rasters)}.")
+    return names or [parameter.name for parameter in rasters if parameter.on_by_default]
+
+
+class MapRun:
+    """Opens and checks the DEM and soils; `write` then runs a model over them."""
+
+    def __init__(self, run: Run, required: Sequence[Property], optional: Sequence[Property] = ()) -> None:
+        self._run = run
+        self.terrain = open_terrain(run)
+        self.window = window_of_extent(run, self.terrain.grid, run["EXTENT"])
+        self.soils: SoilModel = load_soils(run, self.terrain.grid, self.window, required, optional)
+
+    def write(self, title: str, model: Model, outputs: Sequence[MapOutput], limits: str) -> Tally:
+        run = self._run
+        paths = {output.name: run[output.name] for output in outputs if run[output.name] is not None}
+        plan = MapPlan(
+            run.host,
+            self.terrain,
+            self.soils,
+            self.window,
+            model,
+            tuple(outputs),
+            self._metadata(),
+            _creation_options(run["CREATE_OPTIONS"]),
+            for_report=run["REPORT"] is not None,
+        )
+        for output in outputs:
+            if output.name in paths:
+                check_format(output.name, paths[output.name], plan.spec(output, self.window))
+        tally = run.executor.write_maps(run, plan, paths)
+        for warning in map_warnings(plan, tally):
+            run.warn(warning)
+        for output in outputs:
+            if output.name in paths:
+                run.style_raster(
+                    output.name, paths[output.name], output.band_titles[0], classed_raster(output.legend)
+                )
+        if run["REPORT"] is not None:
+            run.write_text(run["REPORT"], map_report(run, title, plan, tally, limits))
+        return tally
+
+    def _metadata(self) -> dict[str, Any]:
+        given = {parameter.name: text for parameter, text in self._run.inputs()}
+        return {
+            **given,
+            "SOFTWARE": PRODUCT,
+            "VERSION": VERSION,
+            "ALGORITHM": f"slopestability:{self._run.algorithm}",
+        }
+
+
+def _creation_options(text: str | None) -> dict[str, str]:
+    options = [option for option in re.split(r"[|\s]+", text or "") if option and option != "-co"]
+    for option in options:
+        if not re.fullmatch(r"\w+=\S+", option):
+            raise InputError(
+                f"CREATE_OPTIONS: '{option}' is not NAME=VALUE. Write it like COMPRESS=DEFLATE|PREDICTOR=3."
+            )
+    return {name.upper(): value for name, value in (option.split("=", 1) for option in options)}

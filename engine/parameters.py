@@ -1,0 +1,100 @@
+"""What an algorithm takes. Dialogs, keywords, flags and the reference page are all made from this."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any
+
+from .errors import InputError
+
+
+class Kind(Enum):
+    """Beside each kind, what a front end hands to the job. An empty optional parameter is None."""
+
+    NUMBER = "number"  # float
+    INTEGER = "whole number"  # int
+    FLAG = "yes or no"  # bool
+    CHOICE = "choice"  # int
+    TEXT = "text"  # str
+    RASTER = "raster"  # host.Raster
+    BAND = "band"  # int, from 1
+    FEATURES = "vector layer"  # host.Features
+    TABLE = "table"  # tables.table.Sheet
+    FIELD = "field"  # str
+    EXTENT = "extent"  # geo.grid.Extent
+    FILE = "file"  # Path
+    RASTER_OUT = "raster output"  # Path
+    FEATURES_OUT = "vector output"  # Path or host.Sink
+    FILE_OUT = "file output"  # Path
+    FOLDER_OUT = "folder output"  # Path
+
+
+OUTPUT_KINDS = (Kind.RASTER_OUT, Kind.FEATURES_OUT, Kind.FILE_OUT, Kind.FOLDER_OUT)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    kind: Kind
+    label: str
+    help: str
+    default: Any = None
+    optional: bool = False
+    advanced: bool = False
+    minimum: float | None = None
+    maximum: float | None = None
+    decimals: int = 4  # shown in the dialog
+    choices: tuple[str, ...] = ()
+    parent: str = ""  # the layer that a field or band belongs to
+    geometry: tuple[str, ...] = ()  # of "point", "line", "polygon"
+    extension: str = ""  # of a file, without the dot
+    on_by_default: bool = True  # whether the dialog starts with an optional output switched on
+
+    @property
+    def is_output(self) -> bool:
+        return self.kind in OUTPUT_KINDS
+
+    def checked(self, value: Any) -> Any:
+        """The value to use, or an error that says what is allowed."""
+        if value is None:
+            value = self.default
+        if value is None:
+            if not self.optional:
+                raise InputError(f"{self.name} is missing: give {self.label}.")
+            return None
+        if self.kind is Kind.CHOICE and value not in range(len(self.choices)):
+            options = ", ".join(f"{index} {choice}" for index, choice in enumerate(self.choices))
+            raise InputError(f"{self.name} is {value!r}; choose one of: {options}.")
+        if self.kind in (Kind.NUMBER, Kind.INTEGER, Kind.BAND):
+            return self._checked_number(value)
+        return value
+
+    def _checked_number(self, value: float) -> float:
+        if not math.isfinite(value):
+            raise InputError(f"{self.name} is {value}; give a finite number.")
+        if self.minimum is not None and value < self.minimum:
+            raise InputError(f"{self.name} is {value:g}, under the limit: give at least {self.minimum:g}.")
+        if self.maximum is not None and value > self.maximum:
+            raise InputError(f"{self.name} is {value:g}, over the limit: give at most {self.maximum:g}.")
+        if self.kind is Kind.NUMBER:
+            return float(value)
+        if value != int(value):
+            raise InputError(f"{self.name} is {value:g}; give a whole number.")
+        return int(value)
+
+
+@dataclass(frozen=True)
+class Result:
+    """Something returned that is not a destination parameter: a number, a text, or a layer's path."""
+
+    name: str
+    label: str
+    kind: Kind = Kind.NUMBER
+
+
+def report_parameter(contents: str) -> Parameter:
+    return Parameter(
+        "REPORT", Kind.FILE_OUT, "Report", f"One HTML file with {contents}.", optional=True, extension="html"
+    )

@@ -1,0 +1,150 @@
+"""One run of a job: its values, its log, and the outputs it has made so far."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .errors import Cancelled
+from .host import FeatureTable, Feedback, Host, Sink
+from .parameters import Kind, Parameter
+from .staging import Staging
+from .styles.storage import save_in_geopackage
+
+if TYPE_CHECKING:
+    from .execution import Executor
+
+_LAYER_KINDS = (Kind.RASTER, Kind.FEATURES, Kind.TABLE)
+_SPREADSHEETS = (".csv", ".tsv", ".xlsx", ".ods")
+
+
+@dataclass(frozen=True)
+class Layer:
+    """How a result should look once loaded."""
+
+    title: str
+    style: str
+    table: FeatureTable | None = None
+
+
+class Run:
+    def __init__(
+        self,
+        algorithm: str,
+        parameters: Sequence[Parameter],
+        values: Mapping[str, Any],
+        host: Host,
+        feedback: Feedback,
+        executor: Executor,
+    ) -> None:
+        self.algorithm = algorithm
+        self.parameters = parameters
+        self.values = values
+        self.host = host
+        self.executor = executor
+        self.staging = Staging()
+        self.results: dict[str, Any] = {}
+        self.layers: dict[str, Layer] = {}
+        self.warnings: list[str] = []
+        self.notes: list[str] = []
+        self._feedback = feedback
+        self._sinks: list[tuple[str, Sink, FeatureTable]] = []
+
+    def __getitem__(self, name: str) -> Any:
+        return self.values[name]
+
+    def get(self, name: str) -> Any:
+        """None also where the job has no such parameter."""
+        return self.values.get(name)
+
+    def info(self, message: str) -> None:
+        """Logged, and kept for the report."""
+        self.notes.append(message)
+        self._feedback.info(message)
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+            self._feedback.warn(message)
+
+    def check_cancelled(self) -> None:
+        if self._feedback.cancelled():
+            raise Cancelled
+
+    def progress(self, fraction: float) -> None:
+        self.check_cancelled()
+        self._feedback.progress(fraction)
+
+    def inputs(self) -> list[tuple[Parameter, str]]:
+        """The inputs that have a value, and that value in words."""
+        given = [p for p in self.parameters if not p.is_output and self[p.name] is not None]
+        return [(parameter, _in_words(parameter, self[parameter.name])) for parameter in given]
+
+    def begin(self) -> None:
+        # qgis_process ignores a mistyped parameter name, so show what arrived.
+        self._feedback.info("Values used: " + ", ".join(f"{p.name}={text}" for p, text in self.inputs()))
+        for parameter in self.parameters:
+            value = self[parameter.name]
+            if value is not None and parameter.kind in _LAYER_KINDS:
+                self.staging.protect(parameter.name, value.files)
+            elif value is not None and parameter.kind is Kind.FILE:
+                self.staging.protect(parameter.name, [value])
+        for parameter in self.parameters:
+            value = self[parameter.name]
+            if parameter.is_output and isinstance(value, Path):
+                self.staging.reserve(parameter.name, value, is_folder=parameter.kind is Kind.FOLDER_OUT)
+                self.results[parameter.name] = str(value)
+
+    def write_text(self, path: Path, text: str) -> None:
+        self.staging.path_for(path).write_bytes(text.encode("utf-8"))
+
+    def style_raster(self, name: str, path: Path, title: str, style: str) -> None:
+        self._write_sidecar(path, style)
+        self.layers[name] = Layer(title, style)
+        self.results[name] = str(path)
+
+    def write_features(self, name: str, table: FeatureTable, path: Path | None = None) -> None:
+        """To the output parameter `name`, if it was asked for, or to `path`."""
+        destination = path or self[name]
+        if destination is None:
+            return
+        self.check_cancelled()
+        table = table.with_plain_values(for_spreadsheet=str(destination).lower().endswith(_SPREADSHEETS))
+        self.layers[name] = Layer(table.title, table.style, table)
+        if not isinstance(destination, Path):
+            self._sinks.append((name, destination, table))
+            return
+        staged = self.staging.path_for(destination)
+        self.host.write_features(staged, table)
+        if destination.suffix.lower() == ".gpkg":
+            save_in_geopackage(staged, destination.stem, table.style)
+        else:
+            self._write_sidecar(destination, table.style)
+        self.results[name] = str(destination)
+
+    def finish(self) -> None:
+        self.check_cancelled()
+        # Sinks cannot be staged, so they wait until nothing else can fail.
+        for name, sink, table in self._sinks:
+            self.results[name] = sink.write(table)
+        self.staging.commit()
+        self._feedback.progress(1.0)
+
+    def _write_sidecar(self, path: Path, style: str) -> None:
+        sidecar = path.with_suffix(".qml")
+        if self.staging.is_taken(sidecar):
+            self.warn(f"{path.name} gets no style file: {sidecar.name} belongs to another layer. Rename it.")
+        else:
+            self.write_text(sidecar, style)
+
+
+def _in_words(parameter: Parameter, value: Any) -> str:
+    if parameter.kind in _LAYER_KINDS:
+        return str(value.name)
+    if parameter.kind is Kind.CHOICE:
+        return parameter.choices[value]
+    if parameter.kind is Kind.NUMBER:
+        return f"{value:.10g}"
+    return str(value)

@@ -1,0 +1,1 @@
+"""Soil properties: their declaration, their checks, and where each cell gets them."""

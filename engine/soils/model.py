@@ -1,0 +1,108 @@
+"""Where each place gets each property: raster beats field beats table beats number."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import InputError
+from ..geo.grid import Grid, Window
+from ..geo.sampling import to_crs, value_range
+from ..host import Raster
+from ..run import Run
+from .checks import check_value
+from .properties import SAT_UNIT_WEIGHT, UNIT_WEIGHT, Property
+from .units import SoilUnits, read_units
+
+
+@dataclass(frozen=True)
+class SoilModel:
+    properties: Mapping[str, Property]
+    units: SoilUnits
+    numbers: Mapping[str, float]  # NaN where none was given
+    rasters: Mapping[str, Raster]
+    required: tuple[str, ...]
+
+    def unit_values(self, name: str, units: np.ndarray) -> np.ndarray:
+        """Before rasters. NaN where nothing gives a value."""
+        if name not in self.units.values:
+            return np.full(np.shape(units), self.numbers[name])
+        values = self.units.values[name][units]
+        return np.where(np.isnan(values), self.numbers[name], values)
+
+    def check_raster(self, name: str, values: np.ndarray) -> str | None:
+        """Raises for an impossible value read from a property's raster; returns any warning."""
+        place = f"{name}_RASTER ({self.rasters[name].name})"
+        low, high = value_range(values)
+        if low == 0 < high:  # a zero is fine, but must not hide the least of the other values
+            check_value(self.properties[name], low, place)
+            low = float(np.fmin.reduce(np.where(values > 0, values, np.nan), axis=None))
+        warnings = [check_value(self.properties[name], value, place) for value in (high, low)]
+        return warnings[0] or warnings[1]
+
+    def has(self, name: str) -> bool:
+        return (
+            name in self.rasters or name in self.units.values or not np.isnan(self.numbers.get(name, np.nan))
+        )
+
+    def source(self, name: str) -> str:
+        chain = [f"raster {self.rasters[name].name}"] if name in self.rasters else []
+        chain += self.units.sources.get(name, [])
+        if not np.isnan(self.numbers[name]):
+            chain.append(f"{self.numbers[name]:g}")
+        if name == SAT_UNIT_WEIGHT.name and np.isnan(self.numbers[name]):
+            chain.append("the unit weight")
+        return ", else ".join(chain) or "not given"
+
+
+def load_soils(
+    run: Run, grid: Grid, window: Window, required: Sequence[Property], optional: Sequence[Property] = ()
+) -> SoilModel:
+    """Reads and checks only the properties that this run uses."""
+    spare = [UNIT_WEIGHT] if SAT_UNIT_WEIGHT in required and UNIT_WEIGHT not in required else []
+    properties = {prop.name: prop for prop in (*required, *spare, *optional)}
+    numbers = {name: np.nan if run[name] is None else run[name] for name in properties}
+    for name, number in numbers.items():
+        warning = check_value(properties[name], number, name)
+        if warning:
+            run.warn(warning)
+    rasters = {name: run[f"{name}_RASTER"] for name in properties if run.get(f"{name}_RASTER") is not None}
+    for name, raster in rasters.items():
+        check_overlap(run, f"{name}_RASTER", raster, grid.cropped(window))
+    units = read_units(run, grid, window, list(properties.values()))
+    model = SoilModel(
+        properties, units, numbers, rasters, tuple(dict.fromkeys(prop.name for prop in required))
+    )
+    _refuse_missing(model)
+    for name, prop in properties.items():
+        if name in model.required or (model.has(name) and model.source(name) != "0"):
+            run.info(f"{prop.title}: {model.source(name)}.")
+    return model
+
+
+def _refuse_missing(model: SoilModel) -> None:
+    missing = [name for name in model.required if not model.has(name)]
+    if SAT_UNIT_WEIGHT.name in missing:
+        missing.remove(SAT_UNIT_WEIGHT.name)
+        if not model.has(UNIT_WEIGHT.name) and UNIT_WEIGHT.name not in missing:
+            missing.append(UNIT_WEIGHT.name)
+    if missing:
+        nouns = ", ".join(model.properties[name].noun for name in missing)
+        raise InputError(
+            f"No value is given for: {nouns}. Set {' and '.join(missing)} as a number, a field "
+            f"({missing[0]}_FIELD), a raster ({missing[0]}_RASTER) or a column of the soil table."
+        )
+
+
+def check_overlap(run: Run, parameter: str, raster: Raster, grid: Grid) -> None:
+    if raster.grid.crs is None and grid.crs is not None:
+        run.warn(f"{raster.name} has no CRS: it is taken to be in {grid.crs.name}.")
+    x, y = to_crs(run.host, grid.crs, raster.grid.crs, *grid.bounds().outline())
+    known = np.isfinite(x + y)
+    if not known.any() or not raster.grid.window_over(x[known], y[known]).cells:
+        raise InputError(
+            f"{parameter} ({raster.name}) does not overlap the DEM. Its extent is {raster.grid}; the DEM's is "
+            f"{grid}. Check that both have the right CRS and cover the same ground."
+        )

@@ -1,0 +1,1 @@
+"""QGIS styles, written as QML so that any front end can hand them on."""

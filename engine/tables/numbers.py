@@ -1,0 +1,111 @@
+"""Numbers and keys typed as text."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from typing import Any
+
+_BLANKS = {
+    "",
+    "-",
+    "--",
+    "–",
+    "—",
+    "na",
+    "n/a",
+    "n.a.",
+    "#n/a",
+    "nan",
+    "null",
+    "none",
+    "nd",
+    "nodata",
+    "no data",
+}
+_NUMBER = re.compile(r"([+-]?(?:\d[\d.,' ]*|[.,]\d+)(?:[eE][+-]?\d+)?)\s*(.*)", re.DOTALL)
+_GROUPED = r"[+-]?[1-9]\d{0,2}(?:%s\d{3})+"
+
+
+class UnreadableNumber(ValueError):
+    """Says what is wrong with a value; the caller adds where it stands."""
+
+
+def tidy(value: Any) -> str:
+    """Without padding, invisible characters or typographic variants."""
+    if value is None:
+        return ""
+    text = unicodedata.normalize("NFKC", str(value).replace("º", "°").replace("˚", "°"))
+    text = re.sub("[\u200b-\u200f\ufeff\x00]", "", text).replace("−", "-").replace("’", "'")
+    return " ".join(text.split())
+
+
+def unit_key(text: str) -> str:
+    """One spelling for `kN/m³`, `kN_m3` and `(kn/m^3)`."""
+    return re.sub(r"[^\w°%]|_", "", tidy(text).casefold())
+
+
+def decimal_mark(values: Iterable[Any]) -> str:
+    """The mark that a table's unambiguous numbers agree on, or empty."""
+    marks = set()
+    for value in values:
+        match = isinstance(value, str) and re.fullmatch(r"[+-]?\d*([.,])\d+(?:[eE][+-]?\d+)?", tidy(value))
+        if match and not re.fullmatch(_GROUPED % "[.,]", match[0]):
+            marks.add(match[1])
+    return marks.pop() if len(marks) == 1 else ""
+
+
+def read_number(value: Any, units: Mapping[str, float] | None = None, mark: str = "") -> float:
+    """NaN for a blank. `units` maps each `unit_key` allowed after the number to its factor."""
+    if isinstance(value, (numbers.Real, Decimal)) and not isinstance(value, bool):
+        return float(value)
+    text = tidy(value)
+    if text.casefold() in _BLANKS:
+        return math.nan
+    match = _NUMBER.fullmatch(text.lstrip("'"))
+    factor = (units or {}).get(unit_key(match[2])) if match and match[2] else 1.0
+    if not match or factor is None:
+        raise UnreadableNumber("is not one number in a known unit. Give a plain number")
+    try:
+        return float(_with_point(match[1].strip(), mark)) * factor
+    except UnreadableNumber:
+        raise
+    except ValueError:
+        raise UnreadableNumber("is not a number. Write it like 1234.5") from None
+
+
+def _with_point(digits: str, mark: str) -> str:
+    if re.fullmatch(_GROUPED % "[.,]", digits) and len(re.findall("[.,]", digits)) == 1:
+        if "," in digits and mark == ",":
+            return digits.replace(",", ".")
+        if "," in digits or mark == ",":
+            decimal, whole = digits.replace(",", "."), re.sub("[.,]", "", digits)
+            raise UnreadableNumber(
+                f"is ambiguous: it could be {decimal} or {whole}. Write it as {decimal}0 or {whole}"
+            )
+        return digits
+    for group in (" ", "'", ",", "."):
+        if re.fullmatch(_GROUPED % re.escape(group) + rf"(?:(?!{re.escape(group)})[.,]\d+)?", digits):
+            digits = digits.replace(group, "")
+            break
+    return digits.replace(",", ".")
+
+
+def read_key(value: Any) -> str:
+    """The same for keys that differ only in case, padding or type, such as `0545800` and `545800.0`."""
+    if isinstance(value, float) and math.isnan(value):
+        return ""
+    text = tidy(value).casefold()
+    whole = re.fullmatch(r"0*(\d+)(?:[.,]0+)?", text)
+    if whole:
+        return whole[1]
+    return text.replace(",", ".") if re.fullmatch(r"\d+,\d+", text) else text
+
+
+def inert_text(text: str) -> str:
+    """Text that a spreadsheet will not run as a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -1,0 +1,1 @@
+"""A DEM as true heights and true slopes."""

@@ -1,0 +1,113 @@
+"""One Processing algorithm for each of the engine's jobs."""
+
+from __future__ import annotations
+
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+)
+from qgis.PyQt.QtCore import QCoreApplication
+from qgis.PyQt.QtGui import QIcon
+
+from ..engine.errors import Cancelled, InputError, SlopeStabilityError
+from ..engine.execution import LocalExecutor, default_threads
+from ..engine.job import Job
+from ..engine.parameters import Kind
+from .definitions import parameter_definition, result_definition
+from .gdal_calls import small_cache
+from .host import QgisFeedback, QgisHost
+from .styling import load_on_completion, style_on_completion
+from .values import ValueReader, number_value, raw_value
+
+ICON = str(Path(__file__).with_name("icon.svg"))
+
+
+class JobAlgorithm(QgsProcessingAlgorithm):
+    def __init__(self, job: Job) -> None:
+        super().__init__()
+        self._job = job
+
+    def createInstance(self) -> JobAlgorithm:
+        return type(self)(self._job)
+
+    def tr(self, text: str) -> str:
+        return str(QCoreApplication.translate("SlopeStability", text)) if text.isascii() else text
+
+    def name(self) -> str:
+        return self._job.id
+
+    def displayName(self) -> str:
+        return self.tr(self._job.title)
+
+    def group(self) -> str:
+        return self.tr(self._job.group)
+
+    def groupId(self) -> str:
+        return self._job.group.lower()
+
+    def icon(self) -> QIcon:
+        return QIcon(ICON)
+
+    def tags(self) -> list[str]:
+        return ["landslide", "slope", "stability", "safety", "geotechnical", "susceptibility"]
+
+    def shortDescription(self) -> str:
+        return self.tr(self._job.paragraphs[0])
+
+    def shortHelpString(self) -> str:
+        return "\n".join(escape(self.tr(paragraph), quote=False) for paragraph in self._job.paragraphs)
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        for parameter in self._job.parameters:
+            self.addParameter(
+                parameter_definition(parameter, self.tr(parameter.label), self.tr(parameter.help))
+            )
+        for result in self._job.results:
+            self.addOutput(result_definition(result, self.tr(result.label)))
+
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        """QGIS says only that a number is incorrect; the engine says why."""
+        try:
+            for parameter in self._job.parameters:
+                if parameter.kind in (Kind.NUMBER, Kind.INTEGER):
+                    parameter.checked(number_value(parameter, raw_value(parameters, parameter.name, context)))
+        except InputError as error:
+            return False, str(error)
+        # QGIS 3.22 does not fall back on a band's default.
+        defaults = {p.name: p.default for p in self._job.parameters if p.kind is Kind.BAND}
+        accepted, reason = super().checkParameterValues({**defaults, **parameters}, context)
+        return accepted, reason
+
+    def processAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> dict[str, Any]:
+        feedback = feedback or QgsProcessingFeedback()
+        allowed = QgsApplication.maxThreads()
+        executor = LocalExecutor(min(allowed, default_threads()) if allowed > 0 else None)
+        try:
+            with small_cache():
+                values = ValueReader(self, parameters, context).read(self._job.parameters)
+                run = self._job.run(values, QgisHost(context), QgisFeedback(feedback), executor)
+        except Cancelled as error:
+            context.setLayersToLoadOnCompletion({})
+            raise QgsProcessingException(str(error)) from None
+        except SlopeStabilityError as error:
+            raise QgsProcessingException(str(error)) from None
+        labels = {parameter.name: parameter.label for parameter in self._job.parameters}
+        for name, layer in run.layers.items():
+            if name not in labels:
+                load_on_completion(context, run.results[name], name, layer)
+            style_on_completion(context, run.results[name], layer, self.tr(labels.get(name, "")))
+        return run.results

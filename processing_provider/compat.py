@@ -1,0 +1,55 @@
+"""Names that moved between QGIS 3.22 and 4. The `Qgis.*` spelling is preferred where it exists."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis import core
+from qgis.PyQt import QtCore
+
+
+def _first(*paths: str) -> Any:
+    for path in paths:
+        found: Any = core
+        for name in path.split("."):
+            found = getattr(found, name, None)
+        if found is not None:
+            return found
+    raise AttributeError(f"This QGIS has none of {paths}")
+
+
+ADVANCED = _first("Qgis.ProcessingParameterFlag.Advanced", "QgsProcessingParameterDefinition.FlagAdvanced")
+DOUBLE = _first("Qgis.ProcessingNumberParameterType.Double", "QgsProcessingParameterNumber.Double")
+INTEGER = _first("Qgis.ProcessingNumberParameterType.Integer", "QgsProcessingParameterNumber.Integer")
+SOURCE_TYPES = {
+    name.lower() or "table": _first(
+        f"Qgis.ProcessingSourceType.Vector{name}", f"QgsProcessing.TypeVector{name}"
+    )
+    for name in ("Point", "Line", "Polygon", "AnyGeometry", "")
+}
+SKIP_VALIDITY_CHECKS = _first(
+    "Qgis.ProcessingFeatureSourceFlag.SkipGeometryValidityChecks",
+    "QgsProcessingFeatureSource.FlagSkipGeometryValidityChecks",
+)
+POLYGON_GEOMETRY = _first("Qgis.GeometryType.Polygon", "QgsWkbTypes.PolygonGeometry")
+FLOAT64 = _first("Qgis.DataType.Float64", "Qgis.Float64")
+WKT2 = _first("Qgis.CrsWktVariant.Preferred", "QgsCoordinateReferenceSystem.WKT_PREFERRED")
+RASTER_HINT = _first("QgsProcessingUtils.LayerHint.Raster", "QgsProcessingUtils.Raster")
+VECTOR_HINT = _first("QgsProcessingUtils.LayerHint.Vector", "QgsProcessingUtils.Vector")
+
+if core.Qgis.QGIS_VERSION_INT >= 33800:
+    _types = QtCore.QMetaType.Type
+    FIELD_TYPES = {str: _types.QString, int: _types.Int, float: _types.Double, bool: _types.Bool}
+else:
+    _types = QtCore.QVariant
+    FIELD_TYPES = {str: _types.String, int: _types.Int, float: _types.Double, bool: _types.Bool}
+
+
+def plain_value(value: Any) -> Any:
+    """An attribute without Qt in it: None for NULL, `datetime` for dates."""
+    if isinstance(value, QtCore.QVariant):
+        return None if value.isNull() else value.value()
+    if isinstance(value, (QtCore.QDateTime, QtCore.QDate)):
+        convert = value.toPyDateTime if isinstance(value, QtCore.QDateTime) else value.toPyDate
+        return convert() if value.isValid() else None
+    return value

@@ -1,0 +1,71 @@
+"""Rasters written through GDAL."""
+
+from __future__ import annotations
+
+import contextlib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from osgeo import gdal
+
+from ..engine.errors import OutputError
+from ..engine.geo.grid import Window
+from ..engine.host import NO_DATA, RasterSpec
+from ..engine.maps.formats import backing_geotiff, creation_options, driver_of, write_failure
+from .gdal_calls import gdal_errors
+
+
+def _listed(options: dict[str, str]) -> list[str]:
+    return [f"{name}={value}" for name, value in options.items()]
+
+
+class GdalWriter:
+    def __init__(self, path: Path, spec: RasterSpec) -> None:
+        self._path, self._spec = path, spec
+        self._geotiff = backing_geotiff(path)
+        self._dataset: Any = None
+        grid = spec.grid
+        options = _listed(creation_options(path, "GTiff", spec))
+        with self._errors():
+            dataset = gdal.GetDriverByName("GTiff").Create(
+                str(self._geotiff), grid.width, grid.height, len(spec.bands), gdal.GDT_Float32, options
+            )
+            dataset.SetGeoTransform(grid.transform)
+            if grid.crs:
+                dataset.SetProjection(grid.crs.wkt)
+            dataset.SetMetadata(dict(spec.metadata))
+            for number, title in enumerate(spec.bands, 1):
+                band = dataset.GetRasterBand(number)
+                band.SetNoDataValue(NO_DATA)
+                band.SetDescription(title)
+                band.SetUnitType(spec.unit)
+        self._dataset = dataset
+
+    def _errors(self) -> contextlib.AbstractContextManager[None]:
+        return gdal_errors(lambda reason: write_failure(self._path, reason))
+
+    def write(self, window: Window, values: np.ndarray) -> None:
+        with self._errors():
+            for number, cells in enumerate(values, 1):
+                band = self._dataset.GetRasterBand(number)
+                band.WriteArray(cells, window.column, window.row)
+                # Written at once, so that a full disk shows now and no other thread has to evict the blocks.
+                band.FlushCache()
+
+    def close(self) -> None:
+        with self._errors():
+            self._dataset.FlushCache()
+            self._dataset = None
+            if self._geotiff != self._path:
+                driver = driver_of(self._path)
+                options = _listed(creation_options(self._path, driver, self._spec))
+                gdal.GetDriverByName(driver).CreateCopy(
+                    str(self._path), gdal.Open(str(self._geotiff)), 0, options
+                )
+                if driver != "VRT":
+                    self._geotiff.unlink()
+
+    def abandon(self) -> None:
+        with contextlib.suppress(OutputError), self._errors():
+            self._dataset = None

@@ -1,0 +1,1 @@
+"""Set-up, demo, packaging, documentation and benchmarks. Run as `python3 -m tools.NAME`."""

@@ -26,9 +26,9 @@ class Site:
 
 def make_site() -> Site:
     random = np.random.RandomState(_SEED)
-    coarse = _eroded(random, ROWS // _COARSENING + 1, COLUMNS // _COARSENING + 1)
-    fine = _smoothed(np.kron(coarse, np.ones((_COARSENING, _COARSENING))), 2.2)[:ROWS, :COLUMNS]
-    fine *= math.tan(math.radians(33)) / np.quantile(np.hypot(*np.gradient(fine, CELL)), 0.9)
+    coarse = _eroded(random, ROWS // _COARSENING + 6, COLUMNS // _COARSENING + 6)
+    fine = _smoothed(np.kron(coarse, np.ones((_COARSENING, _COARSENING))), 2.2)[12 : 12 + ROWS, 12 : 12 + COLUMNS]
+    fine *= math.tan(math.radians(31)) / np.quantile(np.hypot(*np.gradient(fine, CELL)), 0.9)
     natural = 420 + fine + 1.2 * _smoothed(random.randn(ROWS, COLUMNS), 2.5)
     along = np.linspace(0, 1, 261)
     road = np.column_stack([35 + 630 * along, 300 - 25 * along + 26 * np.sin(7.5 * along + 0.4)])
@@ -86,9 +86,7 @@ def _drainage_paths(heights: np.ndarray, river: np.ndarray) -> list[tuple[int, i
 
 
 def _with_road(natural: np.ndarray, road: np.ndarray) -> np.ndarray:
-    dense = np.column_stack(
-        [np.interp(np.arange(0, len(road) - 1, 0.25), np.arange(len(road)), v) for v in road.T]
-    )
+    dense = np.column_stack([np.interp(np.arange(0, len(road) - 1, 0.25), np.arange(len(road)), v) for v in road.T])
     grade = _smoothed(natural[dense[:, 1].astype(int), dense[:, 0].astype(int)], 70)
     ceiling, floor = np.full(natural.shape, np.inf), np.full(natural.shape, -np.inf)
     for (column, row), level in zip(dense, grade):

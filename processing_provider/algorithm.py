@@ -66,15 +66,11 @@ class JobAlgorithm(QgsProcessingAlgorithm):
 
     def initAlgorithm(self, config: Any = None) -> None:
         for parameter in self._job.parameters:
-            self.addParameter(
-                parameter_definition(parameter, self.tr(parameter.label), self.tr(parameter.help))
-            )
+            self.addParameter(parameter_definition(parameter, self.tr(parameter.label), self.tr(parameter.help)))
         for result in self._job.results:
             self.addOutput(result_definition(result, self.tr(result.label)))
 
-    def checkParameterValues(
-        self, parameters: dict[str, Any], context: QgsProcessingContext
-    ) -> tuple[bool, str]:
+    def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> tuple[bool, str]:
         """QGIS says only that a number is incorrect; the engine says why."""
         try:
             for parameter in self._job.parameters:
@@ -82,9 +78,7 @@ class JobAlgorithm(QgsProcessingAlgorithm):
                     parameter.checked(number_value(parameter, raw_value(parameters, parameter.name, context)))
         except InputError as error:
             return False, str(error)
-        # QGIS 3.22 does not fall back on a band's default.
-        defaults = {p.name: p.default for p in self._job.parameters if p.kind is Kind.BAND}
-        accepted, reason = super().checkParameterValues({**defaults, **parameters}, context)
+        accepted, reason = super().checkParameterValues(parameters, context)
         return accepted, reason
 
     def processAlgorithm(

@@ -21,9 +21,7 @@ class _TableParameter(core.QgsProcessingParameterFeatureSource):
 
 def _number(parameter: Parameter, label: str) -> Any:
     kind = DOUBLE if parameter.kind is Kind.NUMBER else INTEGER
-    definition = core.QgsProcessingParameterNumber(
-        parameter.name, label, kind, parameter.default, parameter.optional
-    )
+    definition = core.QgsProcessingParameterNumber(parameter.name, label, kind, parameter.default, parameter.optional)
     if parameter.minimum is not None:
         definition.setMinimum(parameter.minimum)
     if parameter.maximum is not None:
@@ -47,6 +45,8 @@ def _input(parameter: Parameter, label: str) -> Any:
         return _TableParameter(name, label, [SOURCE_TYPES["table"]], **common)
     if kind in (Kind.FIELD, Kind.BAND):
         make = core.QgsProcessingParameterField if kind is Kind.FIELD else core.QgsProcessingParameterBand
+        # QGIS 3.22 falls back on a band's default only if the band is optional.
+        common["optional"] = parameter.optional or kind is Kind.BAND
         return make(name, label, parentLayerParameterName=parameter.parent, **common)
     if kind is Kind.FILE:
         return core.QgsProcessingParameterFile(

@@ -10,7 +10,7 @@ from typing import Any
 from qgis import core
 from qgis.PyQt.QtCore import QRectF
 
-_MAP_WIDTH, _LEGEND_WIDTH = 230, 62  # mm
+_MAP_WIDTH, _LEGEND_WIDTH = 230, 76  # mm
 
 
 def save_project(folder: Path, dem: str, layers: Sequence[tuple[str, str, bool]]) -> None:

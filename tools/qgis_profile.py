@@ -15,6 +15,16 @@ from .build_zip import PACKAGE, build
 
 # Debian 12's qgis_process wrapper fails on an option that it adds itself.
 _QGIS_PROCESS = shutil.which("qgis_process.bin") or "qgis_process"
+# Keeps the desktop from asking the internet for news and updates.
+_OFFLINE = r"""
+[qgis]
+checkVersion=false
+[core]
+NewsFeed\httpsfeedqgisorg\disabled=true
+httpsfeedqgisorg\disabled=true
+[plugin-manager]
+automatically-check-for-updates=false
+"""
 
 
 class ProcessError(RuntimeError):
@@ -27,9 +37,7 @@ class Profile:
         self.zip = build(folder / "plugin.zip")
         self.plugin = folder / "profiles/default/python/plugins" / PACKAGE
         self.environment = {
-            **{
-                name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "VIRTUAL_ENV")
-            },
+            **{name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "VIRTUAL_ENV")},
             # QGIS's embedded Python finds its library through the first python3 on the PATH.
             "PATH": f"/usr/bin{os.pathsep}{os.environ['PATH']}",
             "QGIS_CUSTOM_CONFIG_PATH": str(folder),
@@ -37,18 +45,18 @@ class Profile:
             "XDG_RUNTIME_DIR": str(folder),
             "LC_ALL": "C.UTF-8",
         }
+        settings = folder / "profiles/default/QGIS/QGIS3.ini"
+        settings.parent.mkdir(parents=True, exist_ok=True)
+        settings.write_text(_OFFLINE)
         if install:
             with zipfile.ZipFile(self.zip) as archive:
                 archive.extractall(self.plugin.parent)
             self.process("plugins", "enable", PACKAGE)
 
     def process(self, *arguments: str) -> str:
-        done = subprocess.run(
-            [_QGIS_PROCESS, *arguments], env=self.environment, capture_output=True, text=True
-        )
+        done = subprocess.run([_QGIS_PROCESS, *arguments], env=self.environment, capture_output=True, text=True)
         if done.returncode:
-            errors = [line for line in done.stderr.splitlines() if line.startswith("ERROR:")]
-            raise ProcessError("\n".join(errors) or f"{done.stdout}\n{done.stderr}".strip())
+            raise ProcessError(done.stderr[max(done.stderr.find("ERROR:"), 0) :].strip() or done.stdout)
         return done.stdout
 
     def run(self, algorithm: str, parameters: Mapping[str, object]) -> dict[str, Any]:
@@ -65,14 +73,5 @@ class Profile:
         """Runs a script in the real desktop on a virtual screen; the script must end the program."""
         command = ["xvfb-run", "-a", "-s", "-screen 0 1500x950x24", "qgis", "--nologo", "--code", str(script)]
         environment = {**self.environment, "QT_QPA_PLATFORM": "xcb", **variables}
-        settings = self.folder / "profiles/default/QGIS/QGIS3.ini"
-        settings.parent.mkdir(parents=True, exist_ok=True)
-        with settings.open("a") as file:  # no calls home for news or updates
-            file.write("\n[qgis]\ncheckVersion=false\n[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n")
-            file.write(
-                "[app]\nnews-feed\\items\\httpsfeedqgisorg\\disabled=true\n[plugin-manager]\nautomatically-check-for-updates=false\n"
-            )
-        done = subprocess.run(
-            ["timeout", str(timeout), *command], env=environment, capture_output=True, text=True
-        )
+        done = subprocess.run(["timeout", str(timeout), *command], env=environment, capture_output=True, text=True)
         return f"{done.stdout}\n{done.stderr}"

@@ -29,8 +29,8 @@ _SOIL_FIELDS = (
     Field("note", str, "Note"),
 )
 _SOILS = (
-    (("Alluvium", 3.0, 30.0, 18.5, 3.0, 1.0, 2.0, 5e-5), "#e9d8a6"),
-    (("Colluvium", 5.0, 30.0, 18.0, 2.5, 1.5, 2.5, 2e-5), "#ca8a4b"),
+    (("Alluvium", 5.0, 32.0, 18.5, 2.5, 1.0, 2.0, 5e-5), "#e9d8a6"),
+    (("Colluvium", 7.0, 31.0, 18.0, 2.0, 1.5, 2.5, 2e-5), "#ca8a4b"),
     (("Residual soil", 9.0, 33.0, 19.0, 1.5, 2.5, 3.0, 1e-5), "#7f9c74"),
 )
 
@@ -59,13 +59,8 @@ def _on_map(grid: Grid, cells: np.ndarray) -> np.ndarray:
 
 
 def _soils(site: sample.Site, grid: Grid) -> FeatureTable:
-    rules = [
-        qml.Rule(soil[0], f"\"name\" = '{soil[0]}'", qml.fill(colour, 110, "#5c5040"))
-        for soil, colour in _SOILS
-    ]
-    table = FeatureTable(
-        "Synthetic soils", "MultiPolygon", grid.crs, _SOIL_FIELDS, qml.vector(rules, _SOIL_FIELDS)
-    )
+    rules = [qml.Rule(soil[0], f"\"name\" = '{soil[0]}'", qml.fill(colour, 110, "#5c5040")) for soil, colour in _SOILS]
+    table = FeatureTable("Synthetic soils", "MultiPolygon", grid.crs, _SOIL_FIELDS, qml.vector(rules, _SOIL_FIELDS))
     for number, (soil, _) in enumerate(_SOILS):
         runs = find_runs(site.soil == number)
         polygons = [[_on_map(grid, ring) for ring in rings] for rings in outlines(runs, label_runs(runs))]

@@ -34,9 +34,7 @@ def dry_map(run, tmp_path):
 
     def compute(features=None, crs=UTM, **changes):
         soils = {"SOILS": write_geojson(tmp_path / "soils.geojson", features, crs)} if features else {}
-        outcome = run(
-            "infiniteslope", DEM=dem, **{**SOIL, **soils, **changes}, OUTPUT_DRY=tmp_path / "fs.tif"
-        )
+        outcome = run("infiniteslope", DEM=dem, **{**SOIL, **soils, **changes}, OUTPUT_DRY=tmp_path / "fs.tif")
         return read_raster(tmp_path / "fs.tif"), outcome
 
     return compute
@@ -131,9 +129,7 @@ def test_invalid_polygons_are_repaired_and_counted(dry_map):
         "type": "MultiPolygon",
         "coordinates": [box(15, 0, 25, 20)["coordinates"], box(20, 0, 30, 20)["coordinates"]],
     }
-    fs, outcome = dry_map(
-        [(bow_tie, {"c": 2}), (overlapping_parts, {"c": 3}), (None, {"c": 4})], COHESION_FIELD="c"
-    )
+    fs, outcome = dry_map([(bow_tie, {"c": 2}), (overlapping_parts, {"c": 3}), (None, {"c": 4})], COHESION_FIELD="c")
     assert (fs[10, [1, 13]], fs[[1, 18], 7], fs[:, 15:]) == (dry(COHESION=2), dry(), dry(COHESION=3))
     assert outcome.warning("2 invalid polygons")
 
@@ -146,9 +142,7 @@ def test_gaps_are_no_data_and_named(dry_map):
 
 
 def test_zero_depth_does_not_look_safe(dry_map):
-    fs, outcome = dry_map(
-        [(LEFT, {"name": "crag", "z": 0}), (RIGHT, {"name": "till", "z": 4.5})], DEPTH_FIELD="z"
-    )
+    fs, outcome = dry_map([(LEFT, {"name": "crag", "z": 0}), (RIGHT, {"name": "till", "z": 4.5})], DEPTH_FIELD="z")
     assert np.isnan(fs[:, :15]).all()
     assert outcome.warning("depth is 0", "crag", "3.00 ha")
 
@@ -179,7 +173,7 @@ def test_unclear_text_names_feature_field_and_value(dry_map, text):
 
 
 def test_unknown_field_lists_the_real_ones(dry_map):
-    with pytest.raises(Refused, match="no field 'kohesion'. Its fields are: c, phi"):
+    with pytest.raises(Refused, match=r"no field 'kohesion'. Its fields are: c, phi"):
         dry_map([(ALL, {"c": 5, "phi": 30})], COHESION_FIELD="kohesion")
 
 
@@ -230,9 +224,7 @@ def test_medellin_cell_by_cell(run, tmp_path):
         gdal.Rasterize(grid, str(soils), attribute=field)
         burnt[name] = grid.ReadAsArray()
     with np.errstate(divide="ignore"):
-        expected = np.minimum(
-            textbook_fs("seepage", read_raster(tmp_path / "slope.tif"), DEPTH=2, **burnt), 10
-        )
+        expected = np.minimum(textbook_fs("seepage", read_raster(tmp_path / "slope.tif"), DEPTH=2, **burnt), 10)
     known = ~np.isnan(expected)
     assert known.sum() > 300_000
     np.testing.assert_allclose(read_raster(tmp_path / "fs.tif")[known], expected[known], rtol=2e-3)
@@ -251,8 +243,6 @@ def test_coweeta_as_it_comes(run, tmp_path):
         run("infiniteslope", **inputs, DEPTH_RASTER=coweeta / "ssurgo-dominant-depth-to-restriction.tif")
     table = tmp_path / "units.csv"
     table.write_text((coweeta / "mapunits.csv").read_text().replace("restriction_depth_cm", "depth_cm"))
-    outcome = run(
-        "infiniteslope", **inputs, SOILS=coweeta / "SSURGO-MU.shp", SOIL_TABLE=table, SOIL_KEY="mukey"
-    )
+    outcome = run("infiniteslope", **inputs, SOILS=coweeta / "SSURGO-MU.shp", SOIL_TABLE=table, SOIL_KEY="mukey")
     assert outcome.warning("No soil depth", "545803", "outside the polygons")
     assert 0.02 < np.isfinite(read_raster(tmp_path / "fs.tif")).mean() < 0.6

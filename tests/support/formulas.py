@@ -1,6 +1,7 @@
 """The infinite slope in its textbook form, with trigonometry, sharing nothing with the product."""
 
 import numpy as np
+from hypothesis import strategies as st
 
 WATER = 9.81
 # The soil of the published worked example.
@@ -27,3 +28,19 @@ def textbook_fs(case, degrees, flow_angle=None, KH=0, **soil):
     shear = (weight + soil["SURCHARGE"]) * sin * cos + KH * shaken * cos**2
     normal = (weight + soil["SURCHARGE"]) * cos**2 - KH * shaken * sin * cos
     return (c + soil["ROOT_COHESION"] + np.maximum(normal - pressure, 0) * np.tan(np.radians(phi))) / shear
+
+
+_RANGES = {
+    "COHESION": (0, 40),
+    "FRICTION": (10, 45),
+    "UNIT_WEIGHT": (14, 19),
+    "SAT_UNIT_WEIGHT": (19, 22),
+    "DEPTH": (0.3, 8),
+    "UNDRAINED_STRENGTH": (5, 80),
+    "ROOT_COHESION": (0, 5),
+    "SURCHARGE": (0, 20),
+    "WATER_RATIO": (0, 1),
+    "RU": (0, 0.7),
+    "KH": (0, 0.3),
+}
+soils = st.fixed_dictionaries({name: st.floats(*span).map(lambda v: round(v, 3)) for name, span in _RANGES.items()})

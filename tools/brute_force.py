@@ -1,4 +1,4 @@
-"""Compares the circular search with brute force on random sections: python tools/brute_force.py [COUNT]
+"""Compares the circular search with brute force on random sections: python3 -m tools.brute_force [COUNT]
 
 The brute force shares the slicing and the method with the search, and nothing of how trials are chosen.
 """
@@ -8,15 +8,18 @@ from __future__ import annotations
 import sys
 from typing import NamedTuple
 
-import checkout  # noqa: F401
 import numpy as np
-from random_sections import random_section
 
+from . import checkout  # noqa: F401
+
+# isort: split
 from slope_stability.engine.sections import Direction, Section, analyse
 from slope_stability.engine.sections.profile import Profile
 from slope_stability.engine.sections.slicing import Detail
 from slope_stability.engine.sections.surfaces import Arcs
 from slope_stability.engine.sections.trials import Judge
+
+from .random_sections import random_section
 
 STATIONS = 90
 DEPTHS = 14

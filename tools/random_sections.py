@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from . import checkout  # noqa: F401
+
+# isort: split
 from slope_stability.engine.sections import Layer, SearchLimits, Section, Surcharge, TensionCrack
 
 KINDS = ("layered", "benched", "rough", "wet", "mixed")
@@ -28,9 +31,7 @@ def random_section(seed: int) -> Section:
         water_table=_water_table(random, ground).tolist() if wet else None,
         kh=random.uniform(0.05, 0.2) if mixed and random.rand() < 0.3 else 0.0,
         surcharges=[Surcharge(start, start + 7, 20)] if mixed and random.rand() < 0.4 else [],
-        tension_crack=TensionCrack(filled=bool(random.rand() < 0.5))
-        if mixed and random.rand() < 0.3
-        else None,
+        tension_crack=TensionCrack(filled=bool(random.rand() < 0.5)) if mixed and random.rand() < 0.3 else None,
         limits=SearchLimits(min_depth=1.0 if rough or random.rand() < 0.3 else 0.0),
     )
 

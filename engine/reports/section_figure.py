@@ -93,9 +93,7 @@ def _soil_label(section: Section, layer: Layer) -> str:
     name = name if len(name) <= MAX_LABEL_LENGTH else name[: MAX_LABEL_LENGTH - 1] + "…"
     ru = "" if layer.ru is None else f", r_u {layer.ru:.3g}"
     # matplotlib leaves a label that begins with an underscore out of the legend.
-    label = (
-        f" {name}: c {layer.c:.4g} {unit_labels(section).stress}, φ {layer.phi:.3g}°, γ {layer.gamma:.4g}{ru}"
-    )
+    label = f" {name}: c {layer.c:.4g} {unit_labels(section).stress}, φ {layer.phi:.3g}°, γ {layer.gamma:.4g}{ru}"
     return plain(label)
 
 
@@ -123,9 +121,7 @@ def _draw_water(axes: Any, outline: _Outline) -> None:
         return
     surface = np.maximum(outline.water, outline.ground)
     axes.fill_between(outline.x, outline.ground, surface, facecolor=WATER, alpha=0.2, linewidth=0)
-    axes.plot(
-        outline.x, outline.water, color=WATER, linewidth=1.2, linestyle="--", zorder=5, label=" Water table"
-    )
+    axes.plot(outline.x, outline.water, color=WATER, linewidth=1.2, linestyle="--", zorder=5, label=" Water table")
 
 
 def _draw_loads(axes: Any, section: Section, outline: _Outline) -> None:

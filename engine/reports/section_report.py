@@ -44,10 +44,7 @@ def section_report(result: Result) -> str:
         page.heading("The slip")
         page.table((), _slip_rows(section, slip))
         page.heading("Every method on this surface")
-        rows = [
-            (a.method.label, "–" if a.fs is None else f"{a.fs:.3f}", a.reason)
-            for a in compare_methods(result)
-        ]
+        rows = [(a.method.label, "–" if a.fs is None else f"{a.fs:.3f}", a.reason) for a in compare_methods(result)]
         page.table(("Method", "FS", ""), rows)
     _add_inputs(page, section)
     _add_trials(page, result)

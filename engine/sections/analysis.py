@@ -11,14 +11,16 @@ from . import given
 from .describe import describe, outlines
 from .methods import solve
 from .model import Circle, Direction, Method, Polyline, Search, Section
-from .notes import slip_notes
+from .notes import slip_notes, unsolved_note
 from .profile import Profile
 from .rejection import EXPLANATIONS, Rejection
 from .result import Result, Status
 from .search import NEAR_CRITICAL_COUNT, run_hunts
 from .slicing import Detail, cut_slices
 from .surfaces import Trials
-from .trials import CancelCheck, Judge, end_at_crack, meets_rock
+from .trials import CancelCheck, end_at_crack, meets_rock
+
+CLEARLY_LOWER = 0.97
 
 
 class MethodResult(NamedTuple):
@@ -62,21 +64,23 @@ def _search(profiles: list[Profile], kind: Search, method: Method, cancel: Cance
     if profile.relief <= 10 * profile.tolerance and not section.kh and profile.surcharge is None:
         return Result(section, method, Status.FLAT, notes=("The ground is level and carries no load.",))
     if not len(profile.least_depth_segments):
-        note = f"The soil is everywhere thinner than the least slip depth ({section.limits.min_depth:g}). Lower it."
+        note = f"The soil is nowhere as thick as the least slip depth ({section.limits.min_depth:g})."
         return Result(section, method, Status.SOIL_TOO_THIN, notes=(note,))
 
     hunts = run_hunts(profiles, kind, method, cancel)
     counts, best = sum(hunt.judge.counts for hunt in hunts), hunts[0]
     trials, rejected = int(np.sum(counts)), _by_reason(np.asarray(counts))
     if not np.isfinite(best.fs):
-        return Result(
-            section, method, Status.NO_VALID_TRIAL, None, trials, rejected, (), (_why_none(rejected),)
-        )
+        return Result(section, method, Status.NO_VALID_TRIAL, None, trials, rejected, (), (_why_none(rejected),))
     slip = describe(best.profile, best.critical(), method)
     near = [line for hunt in hunts for line in outlines(hunt.profile, *hunt.near_critical(slip.fs))]
     near = sorted(near, key=lambda line: line.fs)[:NEAR_CRITICAL_COUNT]
-    notes = slip_notes(best.profile, slip, method) + _unsolved_note([h.judge for h in hunts], slip.fs)
-    return Result(section, method, Status.OK, slip, trials, rejected, tuple(near), tuple(notes))
+    notes = slip_notes(best.profile, slip, method)
+    unsolved = min(float(hunt.judge.unsolved_estimate) for hunt in hunts)
+    unsolved_fs = unsolved if unsolved < CLEARLY_LOWER * slip.fs else None
+    if unsolved_fs is not None:
+        notes.insert(0, unsolved_note(method, unsolved_fs))
+    return Result(section, method, Status.OK, slip, trials, rejected, tuple(near), tuple(notes), unsolved_fs)
 
 
 def _by_reason(counts: np.ndarray) -> dict[str, int]:
@@ -86,17 +90,8 @@ def _by_reason(counts: np.ndarray) -> dict[str, int]:
 def _why_none(rejected: dict[str, int]) -> str:
     if not rejected:
         return "No ground within the search limits falls in the direction searched."
-    return f"Every trial was rejected, most often because {EXPLANATIONS[max(rejected, key=rejected.__getitem__)]}."
-
-
-def _unsolved_note(judges: list[Judge], fs: float) -> list[str]:
-    estimate = min(judge.unsolved_estimate for judge in judges)
-    if estimate >= 0.97 * fs:
-        return []
-    return [
-        f"{judges[0].method.label} has no sound solution on some circles for which Bishop gives an FS as low as "
-        f"{estimate:.2f}, so this FS may be too high. Compare a Bishop search, or add a tension crack."
-    ]
+    commonest = max(rejected, key=rejected.__getitem__)
+    return f"Every trial was rejected, most often because {EXPLANATIONS[commonest]}."
 
 
 class _Stretch(NamedTuple):
@@ -115,9 +110,7 @@ def _solve_given(profiles: list[Profile], surface: Circle | Polyline, method: Me
         raise InputError("'surface' does not pass below the ground. Check its coordinates.")
     # The main stretch decides whether there is an answer: a sliver beside it must not stand in for it.
     largest = max(stretch.soil for stretch in stretches)
-    driven = [
-        s for s in stretches if s.rejection is not Rejection.NO_DRIVING_FORCE and s.soil > 0.01 * largest
-    ]
+    driven = [s for s in stretches if s.rejection is not Rejection.NO_DRIVING_FORCE and s.soil > 0.01 * largest]
     main = max(driven or stretches, key=lambda stretch: (round(stretch.soil / largest, 3), -stretch.fs))
     if main.fault:
         raise InputError(main.fault)
@@ -128,9 +121,7 @@ def _solve_given(profiles: list[Profile], surface: Circle | Polyline, method: Me
     slip = describe(best.profile, best.trial, method)
     notes = slip_notes(best.profile, slip, method)
     if any(stretch.soil < 0.99 * largest for stretch in driven):
-        notes.append(
-            "The surface cuts off more than one body of soil. The one with the least FS is reported."
-        )
+        notes.append("The surface cuts off more than one body of soil. The one with the least FS is reported.")
     return Result(section, method, Status.OK, slip, 1, notes=tuple(notes))
 
 
@@ -148,7 +139,5 @@ def _solve_stretches(profile: Profile, surface: Circle | Polyline, method: Metho
         fault = given.fault(profile, surface, uncut, trial)
         fs = np.inf if rejection or fault else float(solution.fs[0])
         depth = float(uncut.probe(profile.ground_segments).greatest_gap()[0])
-        stretches.append(
-            _Stretch(fs, profile, uncut, rejection, fault, depth * float(uncut.head[0] - uncut.toe[0]))
-        )
+        stretches.append(_Stretch(fs, profile, uncut, rejection, fault, depth * float(uncut.head[0] - uncut.toe[0])))
     return stretches

@@ -13,13 +13,14 @@ from .profile import Profile
 from .rejection import Rejection
 from .segments import Segments
 from .slicing import Detail
-from .stations import Stations
+from .stations import GRID_MOVES, Stations, scatter
 from .surfaces import Arcs
 from .trials import Judge
 
 FLATTEST = np.radians(0.5)
 FIRST_DEPTHS = np.array([0.0, 0.2, 0.45, 0.72, 0.97])
-_MOVES = np.array([(a, b) for a in (0, -1, 1) for b in (0, -1, 1)])
+PAIRS_PER_ROUND = 30
+_GRID_LINKS = np.nonzero(np.triu(np.abs(GRID_MOVES[:, None] - GRID_MOVES).sum(axis=2) == 1))
 
 
 class Chords:
@@ -107,32 +108,70 @@ class CircleFamily:
             rejection[(least > greatest) & (rejection == 0)] = int(Rejection.TOO_SHALLOW)
         self.judge.count(rejection[rejection > 0])
         least[rejection > 0] = np.nan
-        return least[:, None], greatest[:, None], chords.touching(profile.level_segments)
+        return least[:, None], greatest[:, None], chords.touching(profile.bottom_segments)
 
     def seeds(self) -> np.ndarray:
         pairs = self.stations.first_pairs(density=3.0)
         least, greatest, tangent = self._half_angles(pairs)
         tangent[~((tangent > least) & (tangent < greatest))] = np.nan
+        tangent = np.sort(tangent, axis=1)[:, : self._profile.levels]
         angles = np.concatenate([least + (greatest - least) * FIRST_DEPTHS, tangent], axis=1)
         pair, depth = np.nonzero(np.isfinite(angles))
         return np.column_stack([pairs[pair], angles[pair, depth]])
 
     def neighbours(self, points: np.ndarray, steps: np.ndarray, round_number: int) -> np.ndarray:
         """(start, neighbour, parameter), with NaN for those that do not exist."""
-        stride = (steps * (points[:, 1] - points[:, 0]))[:, None, None] * _MOVES
-        pairs = self.stations.snap(points[:, None, :2] + stride, 0.5 * np.abs(stride))
-        pairs = self.stations.clip(pairs.reshape(-1, 2))
-        least, greatest, tangent = self._half_angles(pairs)
-        angle, step = (np.repeat(v, len(_MOVES))[:, None] for v in (points[:, 2], steps))
-        special = np.concatenate([least, greatest, tangent], axis=1)
-        nearest = np.take_along_axis(special, np.abs(special - angle).argmin(axis=1)[:, None], axis=1)
-        angles = np.concatenate([angle * (1 + 2 * step) ** np.array([-1, 0, 1]), nearest], axis=1)
-        angles = np.sort(np.minimum(np.maximum(angles, least), greatest), axis=1)
-        angles[:, 1:][angles[:, 1:] == angles[:, :-1]] = np.nan
-        around = np.concatenate([np.repeat(pairs, angles.shape[1], axis=0), angles.reshape(-1, 1)], axis=1)
-        return around.reshape(len(points), -1, 3)
+        # A small batch costs little more than its overhead, so the last starts get more directions.
+        moves = np.concatenate([GRID_MOVES, scatter(max(PAIRS_PER_ROUND // len(points) - 9, 0), 2, round_number)])
+        pairs = self.stations.moved(points, (steps * (points[:, 1] - points[:, 0]))[:, None, None] * moves)
+        special = self._special_angles(pairs)
+        angle, step = points[:, 2, None, None], steps[:, None, None]
+        # The two special angles nearest to the start's own; the first move leaves it where it is.
+        closest = np.abs(special[:, :1] - angle).argsort(axis=2, kind="stable")[..., :2]
+        followed = np.take_along_axis(special, closest, axis=2)
+        angles = np.empty((*pairs.shape[:2], 4))
+        angles[..., :3], angles[..., 3] = angle * (1 + 2 * step) ** np.array([-1, 0, 1]), followed[..., 0]
+        angles[:, 9:, :3] = np.nan
+        angles[:, 9:, 0] = (angle * (1 + 2 * step * scatter(len(moves) - 9, 3, round_number)[:, 2:]))[..., 0]
+        around = [_allowed(pairs, angles, special)]
+        meeting = _meetings(pairs, followed[..., 0] - followed[..., 1])
+        if meeting is not None:
+            special = self._special_angles(meeting)
+            around.append(_allowed(meeting, np.take_along_axis(special, closest, axis=2), special))
+        return np.concatenate(around, axis=1)
+
+    def _special_angles(self, pairs: np.ndarray) -> np.ndarray:
+        """Along the last axis: the least, the greatest, then those that touch each boundary."""
+        real = np.isfinite(pairs[..., 0])
+        special = np.full((*real.shape, 2 + len(self._profile.section.layers)), np.nan)
+        special[real] = np.concatenate(self._half_angles(pairs[real]), axis=1)
+        return special
 
     def separation(self, points: np.ndarray, point: np.ndarray) -> np.ndarray:
         """How unlike `point` each of `points` is: at 1 or more it may belong to another minimum."""
         ends = np.abs(points[..., :2] - point[..., :2]).max(axis=-1) / (point[..., 1] - point[..., 0])
         return np.maximum(ends / 0.25, np.abs(points[..., 2] - point[..., 2]) / 0.3)
+
+
+def _allowed(pairs: np.ndarray, angles: np.ndarray, special: np.ndarray) -> np.ndarray:
+    """Each pair with each of its angles, brought within bounds and without repeats."""
+    angles = np.sort(np.minimum(np.maximum(angles, special[..., :1]), special[..., 1:2]), axis=2)
+    angles[..., 1:][angles[..., 1:] == angles[..., :-1]] = np.nan
+    points = np.empty((*angles.shape, 3))
+    points[..., :2], points[..., 2] = pairs[:, :, None], angles
+    return points.reshape(len(pairs), -1, 3)
+
+
+def _meetings(pairs: np.ndarray, difference: np.ndarray) -> np.ndarray | None:
+    """Pairs between those of the grid at which two special angles are equal.
+
+    An arc that both grazes a strong layer and stands vertical at its head is often the critical one, and
+    such arcs lie along a crease too narrow for a grid to follow.
+    """
+    before, after = difference[:, _GRID_LINKS[0]], difference[:, _GRID_LINKS[1]]
+    changes_sign = (before * after < 0) & (np.abs(before - after) < 0.5)
+    if not changes_sign.any():
+        return None
+    share = before / np.where(changes_sign, before - after, np.nan)
+    start, end = pairs[:, _GRID_LINKS[0]], pairs[:, _GRID_LINKS[1]]
+    return start + (end - start) * share[..., None]

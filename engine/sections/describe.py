@@ -85,9 +85,7 @@ def _greatest_depth(profile: Profile, trial: Trials, slices: Slices) -> float:
     x = np.concatenate(candidates)[:, None] + np.array([-1, 1]) * profile.tolerance
     x = np.clip(x, trial.toe + profile.tolerance, trial.head - profile.tolerance).reshape(-1, 1)
     place = profile.locate(x)
-    depth = float(
-        (profile.ground.value(*place) - np.maximum(trial.height(x), profile.rock.value(*place))).max()
-    )
+    depth = float((profile.ground.value(*place) - np.maximum(trial.height(x), profile.rock.value(*place))).max())
     # A slip held at the least depth should not read as a hair short of it.
     least = profile.section.limits.min_depth
     return least if abs(depth - least) < 2 * SLACK * profile.tolerance else depth

@@ -36,9 +36,7 @@ def stretches(profile: Profile, surface: Circle | Polyline) -> Trials:
     return _between(whole, toes, heads)
 
 
-def _with_toe_circles(
-    toes: np.ndarray, heads: np.ndarray, grazed: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
+def _with_toe_circles(toes: np.ndarray, heads: np.ndarray, grazed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A circle through a corner of the ground may come out there, though it runs on beneath the ground."""
     corner, piece = np.nonzero((grazed[:, None] > toes) & (grazed[:, None] < heads))
     return np.append(toes, grazed[corner]), np.append(heads, heads[piece])
@@ -68,9 +66,7 @@ def fault(profile: Profile, surface: Circle | Polyline, uncut: Trials, trial: Tr
     """What is wrong with one stretch, if anything. `trial` is the stretch ended at the crack."""
     slack = ROUNDING * float(uncut.head[0] - uncut.toe[0])
     if isinstance(trial, Planes) and trial.probe(profile.rock_segments).greatest_gap()[0] > slack:
-        return (
-            "'surface.polyline' cuts the rock below the last layer. Raise it, or lower that layer's bottom."
-        )
+        return "'surface.polyline' cuts the rock below the last layer. Raise it, or lower that layer's bottom."
     ends = np.stack([trial.toe, trial.head])
     inward = np.array([[1.0], [-1.0]]) * profile.tolerance
     inside, outside = profile.locate(ends + inward), profile.locate(ends - inward)
@@ -90,9 +86,6 @@ def fault(profile: Profile, surface: Circle | Polyline, uncut: Trials, trial: Tr
 def _ends_in_drawn_crack(profile: Profile, surface: Circle | Polyline, head: float) -> bool:
     """A polyline's vertical last leg, or a circle's overhang, stands for a crack."""
     if isinstance(surface, Circle):
-        return (
-            abs(profile.frame.local([(surface.x, surface.z)])[0, 0] + surface.radius - head)
-            < profile.tolerance
-        )
+        return abs(profile.frame.local([(surface.x, surface.z)])[0, 0] + surface.radius - head) < profile.tolerance
     (x_before, z_before), (x, z) = profile.frame.local(surface.points)[-2:]
     return abs(x - head) < profile.tolerance and x == x_before and z > z_before

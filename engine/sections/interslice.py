@@ -23,6 +23,8 @@ STEP_TOLERANCE = 1e-4
 MAX_ITERATIONS = 16
 # First guesses of λ as shares of the chord's gradient, tried in turn.
 FIRST_GUESSES = (0.7, 0.15)
+MOST_BACKWARD_TILT = -0.5
+LEAST_SHARE_IF_BACKWARD = 0.93
 
 
 class Balance(NamedTuple):
@@ -77,7 +79,9 @@ class Balance(NamedTuple):
         m_alpha = (along + tilt * across) / (fs * np.sqrt(1 + tilt**2))
         passive = (self.sin < tilt * self.cos) & (self.strength != 0)
         reject(rejection, (passive & (m_alpha < LEAST_M_ALPHA)).any(axis=0), Rejection.SMALL_M_ALPHA)
-        reject(rejection, ~rising, Rejection.SPURIOUS_ROOT)
+        # The equations often have a second root, with side shear that helps the soil uphill.
+        backwards = (tilt.mean(axis=0) < MOST_BACKWARD_TILT) | ((ratio < 0) & (fs < LEAST_SHARE_IF_BACKWARD * start))
+        reject(rejection, backwards | ~rising, Rejection.SPURIOUS_ROOT)
         return fs, ratio, rejection
 
     def _iterate(self, fs: np.ndarray, ratio: np.ndarray) -> tuple[np.ndarray, ...]:

@@ -60,9 +60,7 @@ def applied_loads(
     loads = Loads(vertical, horizontal, couple)
     if profile.has_crack:
         foot = outline.z_right[-1]
-        thrust, moment = wall_thrust(
-            profile.section.gamma_w, crack_level(profile, outline), foot, foot + np.inf
-        )
+        thrust, moment = wall_thrust(profile.section.gamma_w, crack_level(profile, outline), foot, foot + np.inf)
         _push_end(loads, outline, _last_slice(outline), thrust, moment)
     return loads if profile.pond is None else _with_pond(profile, profile.pond, outline, loads)
 
@@ -71,9 +69,7 @@ def _last_slice(outline: Outline) -> np.ndarray:
     return (outline.x[:-1] < outline.x[-1]).sum(axis=0) - 1
 
 
-def _push_end(
-    loads: Loads, outline: Outline, row: np.ndarray, thrust: np.ndarray, moment: np.ndarray
-) -> None:
+def _push_end(loads: Loads, outline: Outline, row: np.ndarray, thrust: np.ndarray, moment: np.ndarray) -> None:
     """Adds a leftward thrust, whose moment about z = 0 is `moment`, to one slice of each trial."""
     trial = np.arange(len(thrust))
     loads.horizontal[row, trial] += thrust
@@ -120,9 +116,7 @@ def _with_pond(profile: Profile, pond: Pond, outline: Outline, loads: Loads) -> 
     return loads
 
 
-def _press_end_faces(
-    profile: Profile, pond: Pond, outline: Outline, ground: np.ndarray, loads: Loads
-) -> None:
+def _press_end_faces(profile: Profile, pond: Pond, outline: Outline, ground: np.ndarray, loads: Loads) -> None:
     """The pond on a vertical face at the toe, and on a face or in a flooded crack at the head."""
     if profile.water is None:
         return

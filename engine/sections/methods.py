@@ -138,15 +138,14 @@ def _rigorous(slices: Slices, method: Method) -> Solution:
     start = _janbu(slices) if slices.centre is None else _bishop(slices)
     driven = start.rejection != int(Rejection.NO_DRIVING_FORCE)
     balance = Balance.of(slices, method)
-    fs, interslice, rejection = balance.solve(np.where(driven, start.fs, np.nan), gradient)
+    simplified = start.fs if start.correction is None else start.fs / start.correction
+    fs, interslice, rejection = balance.solve(np.where(driven, simplified, np.nan), gradient)
     rejection[~driven] = int(Rejection.NO_DRIVING_FORCE)
 
-    # On one plane in one friction angle, on a φ = 0 circle, and with no strength, side forces cannot alter FS.
+    # Side forces cannot alter FS on one plane with one φ, on a φ = 0 circle, or with no strength.
     if slices.centre is None:
         in_base = slices.length > 0
-        spread = np.where(in_base, slices.tan_phi, -np.inf).max(0) - np.where(
-            in_base, slices.tan_phi, np.inf
-        ).min(0)
+        spread = np.where(in_base, slices.tan_phi, -np.inf).max(0) - np.where(in_base, slices.tan_phi, np.inf).min(0)
         determinate = (sag < 1e-7) & (spread == 0)
     else:
         determinate = ~slices.tan_phi.any(axis=0) & ~slices.on_rock

@@ -23,10 +23,15 @@ def slip_notes(profile: Profile, slip: Slip, method: Method) -> list[str]:
     table = slip.slices
     in_tension = table.length[(table.normal < 0) & (table.phi > 0)].sum() / table.length.sum()
     if in_tension > TENSION_SHARE:
-        notes.append(
-            f"N′ is negative on {in_tension:.0%} of the base, which soil cannot sustain. Consider a tension crack."
-        )
+        notes.append(f"N′ is negative on {in_tension:.0%} of the base. Soil has no tension: consider a tension crack.")
     return notes + list(_unit_notes(profile.section))
+
+
+def unsolved_note(method: Method, bishop_fs: float) -> str:
+    return (
+        f"{method.label} has no sound solution on some circles where Bishop gives an FS as low as "
+        f"{bishop_fs:.2f}, so this FS may be too high. Compare a Bishop search, or add a tension crack."
+    )
 
 
 def _extent_notes(profile: Profile, slip: Slip) -> Iterator[str]:
@@ -36,7 +41,7 @@ def _extent_notes(profile: Profile, slip: Slip) -> Iterator[str]:
     if slip.touches_end:
         yield "The slip reaches an end of the section, so FS may be too high. Extend the section."
     if profile.has_thin_soil:
-        yield "In places the soil is thinner than the least slip depth; slips wholly within it were not tried."
+        yield "In places the soil is thinner than the least slip depth; slips within it were not tried."
     if not section.limits.min_depth and slip.depth < 0.02 * max(slip.height, 0.05 * profile.width):
         yield "The critical slip is a thin skin. Set a least slip depth to find deeper slips."
 
@@ -52,7 +57,7 @@ def _water_notes(profile: Profile, slip: Slip, method: Method) -> Iterator[str]:
     wet_layers = np.unique(table.layer[:: int(frame.sign)][z < profile.water.value(*place)])
     for layer in (profile.section.layers[index] for index in wet_layers):
         if layer.ru is not None and layer.phi > 0:
-            yield f"Layer '{layer.name}' has r_u = {layer.ru:g}, which replaces the water table's pressure in it."
+            yield f"Layer '{layer.name}' has r_u = {layer.ru:g}, so the water table gives it no pressure."
 
 
 def _crack_notes(profile: Profile, slip: Slip) -> Iterator[str]:
@@ -68,18 +73,18 @@ def _crack_notes(profile: Profile, slip: Slip) -> Iterator[str]:
     if profile.water is not None:
         below_table = float((profile.water.value(*head) - profile.ground.value(*head))[0]) + depth
         if min(below_table, depth) > slip.crack.water_depth + 0.02 * depth:
-            yield "The water table is above the water in the crack. Only the water given for the crack pushes."
+            yield "The water table is above the water in the crack. Only the crack's own water pushes."
 
 
 def _unit_notes(section: Section) -> Iterator[str]:
     """Units only label the output, so unlikely numbers are noted and not refused."""
     usual = 9.81 if section.units is Units.SI else 62.4
     if abs(section.gamma_w / usual - 1) > 0.1:
-        yield f"gamma_w is {section.gamma_w:g}, not the {usual:g} of {section.units.value} units. Check the units."
+        yield f"gamma_w is {section.gamma_w:g}, but {usual:g} in {section.units.value} units. Check the units."
     for layer in section.layers:
         if not 0.3 < layer.gamma / section.gamma_w < 3.6:
             yield (
-                f"Layer '{layer.name}' has a unit weight of {layer.gamma:g} where water's is {section.gamma_w:g}. "
+                f"Layer '{layer.name}' has γ = {layer.gamma:g} where water has {section.gamma_w:g}. "
                 "Check that it is not a density, or in other units."
             )
         if 0 < layer.phi < 1.6:

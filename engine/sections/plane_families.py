@@ -7,7 +7,7 @@ import numpy as np
 from .profile import Profile
 from .rejection import Rejection, reject
 from .slicing import Detail
-from .stations import Stations
+from .stations import GRID_MOVES, Stations, scatter
 from .surfaces import Planes
 from .trials import Judge
 
@@ -15,12 +15,6 @@ from .trials import Judge
 STEEPEST_RISE_AT_TOE = np.radians(45)
 STEEPEST_BACK = np.radians(85)
 SHARPEST_TURN = np.radians(70)
-
-
-def _scatter(count: int, dimensions: int, batch: int) -> np.ndarray:
-    """Evenly spread points in (-1, 1), new for each batch: an additive recurrence, so nothing is random."""
-    increments = np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37])[:dimensions]
-    return 2 * (np.arange(batch * count + 1, (batch + 1) * count + 1)[:, None] * increments % 1) - 1
 
 
 class PlaneFamily:
@@ -56,12 +50,8 @@ class PlaneFamily:
         return self.stations.first_pairs(density=10.0, length_ratio=0.88)
 
     def neighbours(self, points: np.ndarray, steps: np.ndarray, round_number: int) -> np.ndarray:
-        ring = [(a, b) for a in (0, -1, 1) for b in (0, -1, 1)]
-        moves = np.concatenate([ring, _scatter(24, 2, round_number)])
-        return self._moved_ends(points, (steps * (points[:, 1] - points[:, 0]))[:, None, None] * moves)
-
-    def _moved_ends(self, points: np.ndarray, stride: np.ndarray) -> np.ndarray:
-        return self.stations.clip(self.stations.snap(points[:, None, :2] + stride, 0.4 * np.abs(stride)))
+        moves = np.concatenate([GRID_MOVES, scatter(24, 2, round_number)])
+        return self.stations.moved(points, (steps * (points[:, 1] - points[:, 0]))[:, None, None] * moves)
 
     def separation(self, points: np.ndarray, point: np.ndarray) -> np.ndarray:
         ends = np.abs(points[..., :2] - point[..., :2]).max(axis=-1)
@@ -104,9 +94,7 @@ class BlockFamily(PlaneFamily):
         angles = np.arctan2(np.diff(planes.z, axis=0), np.diff(planes.x, axis=0))
         too_steep = (angles[0] < -STEEPEST_RISE_AT_TOE) | (angles[-1] > STEEPEST_BACK)
         # Two corners close together are one corner.
-        close = np.hypot(planes.x[2] - planes.x[1], planes.z[2] - planes.z[1]) < 0.1 * (
-            planes.head - planes.toe
-        )
+        close = np.hypot(planes.x[2] - planes.x[1], planes.z[2] - planes.z[1]) < 0.1 * (planes.head - planes.toe)
         turn = np.where(close, angles[2] - angles[0], np.diff(angles, axis=0).max(axis=0))
         return too_steep | (turn > SHARPEST_TURN)
 
@@ -130,9 +118,9 @@ class BlockFamily(PlaneFamily):
         return np.clip((lines[:-1] - z) / thickness, 0, 1).sum(axis=0)
 
     def neighbours(self, points: np.ndarray, steps: np.ndarray, round_number: int) -> np.ndarray:
-        scatter = _scatter(56, 12, round_number)
+        spread = scatter(56, 12, round_number)
         # Moves that leave some parameters alone can follow a kink, such as an exit at the toe.
-        mixed = scatter[:, :6] * (scatter[:, 6:] > -0.3)
+        mixed = spread[:, :6] * (spread[:, 6:] > -0.3)
         moves = np.concatenate([np.zeros((1, 6)), np.eye(6), -np.eye(6), mixed])
         stride = (steps * (points[:, 1] - points[:, 0]))[:, None, None] * moves
         planes = self.trials(points)
@@ -143,11 +131,9 @@ class BlockFamily(PlaneFamily):
         on_boundary = (was == np.round(was)) & (was > 0) & (stride[..., 4:] == 0)
         crossed = np.where(level > was, np.floor(was) + 1, np.ceil(was) - 1)
         # Stopping on the first boundary crossed keeps a thin seam from being stepped over.
-        stops = ((crossed - was) * (level - crossed) > 0) & (np.arange(len(moves)) % 2 == round_number % 2)[
-            :, None
-        ]
+        stops = ((crossed - was) * (level - crossed) > 0) & (np.arange(len(moves)) % 2 == round_number % 2)[:, None]
         level = np.where(on_boundary, was, np.where(stops, crossed, level))
-        return np.concatenate([self._moved_ends(points, stride[..., :2]), x, level], axis=2)
+        return np.concatenate([self.stations.moved(points, stride[..., :2]), x, level], axis=2)
 
     def separation(self, points: np.ndarray, point: np.ndarray) -> np.ndarray:
         levels = np.abs(points[..., 4:] - point[..., 4:]).max(axis=-1) / 0.6

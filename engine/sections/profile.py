@@ -82,9 +82,7 @@ class Profile:
 
         count = len(section.layers) + 1
         lines[:count] = np.minimum.accumulate(lines[:count])
-        offsets = np.stack(
-            [lines[0] - section.limits.min_depth, lines[0] - self._crack_depths(lines[:count])]
-        )
+        offsets = np.stack([lines[0] - section.limits.min_depth, lines[0] - self._crack_depths(lines[:count])])
         at_rock = crossings(edges, lines[count - 1], offsets, tolerance)
         self.edges, lines = split_cells(edges, np.concatenate([lines, offsets]), at_rock, tolerance)
         self.cells = len(self.edges) - 1
@@ -103,7 +101,7 @@ class Profile:
         return (boundaries[:-1] - boundaries[1:]).max(axis=1) > 2 * self.tolerance
 
     def _stack_layers(self) -> None:
-        """Lists only the layers present in each cell, so that many soils side by side cost no more than one."""
+        """Lists only the layers present in each cell, so that soils side by side cost no more than one."""
         present = self._present(self.boundaries)
         count = present.sum(axis=0)
         self.has_soil = count > 0
@@ -145,10 +143,8 @@ class Profile:
         self.rock_segments = Segments(edges, rock[None], tolerance)
         self.crack_segments = Segments(edges, np.maximum(self._crack_foot, rock)[None], tolerance)
         deep_enough = self.has_soil & ((self._least_depth_line - rock).min(axis=0) > -2 * tolerance)
-        self.least_depth_segments = Segments(
-            edges, self._least_depth_line[None], tolerance, deep_enough[None]
-        )
-        self.level_segments = Segments(edges, self._level_lines, tolerance)
+        self.least_depth_segments = Segments(edges, self._least_depth_line[None], tolerance, deep_enough[None])
+        self.bottom_segments = Segments(edges, self.boundaries[1:], tolerance, self._present(self.boundaries))
         self.has_thin_soil = bool((self.has_soil & ~deep_enough).any())
 
         lines, present = self._level_lines, np.ones((self.levels, self.cells), bool)
@@ -160,9 +156,7 @@ class Profile:
 
     def _find_breaks(self) -> None:
         """`contacts` are the x at which soil, water or load changes abruptly; `corners` add every bend."""
-        lines = (
-            self.boundaries if self.water_line is None else np.vstack([self.boundaries, [self.water_line]])
-        )
+        lines = self.boundaries if self.water_line is None else np.vstack([self.boundaries, [self.water_line]])
         steps = np.abs(lines[:, 0, 1:] - lines[:, 1, :-1]) > 10 * self.tolerance
         self.has_rock_steps = bool(steps[len(self.boundaries) - 1].any())
         inner = self.edges[1:-1]

@@ -98,6 +98,8 @@ class Result:
     rejected: dict[str, int] = field(default_factory=dict)
     near_critical: tuple[NearCritical, ...] = field(default=(), repr=False)
     notes: tuple[str, ...] = ()
+    # Bishop's FS on circles that Spencer or Morgenstern-Price could not solve, if clearly below `fs`.
+    unsolved_fs: float | None = None
 
     @property
     def fs(self) -> float | None:

@@ -18,7 +18,11 @@ from .surfaces import Trials
 from .trials import CancelCheck, Judge
 
 Family = Union[CircleFamily, PlaneFamily]
-FAMILIES = {Search.CIRCULAR: CircleFamily, Search.PLANAR: PlaneFamily, Search.MULTIPLANAR: BlockFamily}
+FAMILIES: dict[Search, type[Family]] = {
+    Search.CIRCULAR: CircleFamily,
+    Search.PLANAR: PlaneFamily,
+    Search.MULTIPLANAR: BlockFamily,
+}
 
 SWEEP = Detail(10, ground_corners=False, rock_corners=False)
 DRAFT = Detail(18, ground_corners=False)
@@ -27,6 +31,7 @@ HOPE_PER_STEP = 3.0
 LEAST_HOPE = 0.01
 POLISHED_STARTS = 3
 POLISH_ROUNDS = 6
+SECOND_LOOKS = 80
 NEAR_CRITICAL_RATIO = 1.3
 NEAR_CRITICAL_COUNT = 30
 
@@ -38,11 +43,8 @@ class Hunt:
         self.profile, self.judge = profile, Judge(profile, method, cancel)
         self._family: Family = FAMILIES[kind](profile, self.judge)
         self._tried: list[tuple[np.ndarray, np.ndarray]] = []
-        seeds = self._family.seeds()
-        fs = self._evaluate(seeds, SWEEP)
-        chosen = self._unlike(seeds, fs, self._family.starts, 1.0)
-        self._points, self._fs = seeds[chosen], fs[chosen]
-        self._steps = np.full(len(chosen), self._family.first_step)
+        self._points = self._fs = self._steps = np.empty(0)
+        self._start_from(self._family.seeds(), SWEEP)
 
     @property
     def fs(self) -> float:
@@ -59,8 +61,27 @@ class Hunt:
         self._keep(self._fs <= rival_fs * (1 + 5 * LEAST_HOPE))
         self._keep(np.argsort(self._fs, kind="stable")[:POLISHED_STARTS])
         self._steps[:] = 2 * family.last_step
-        final = Detail(self.profile.section.slices)
-        self._descend(final, 1.5 * family.last_step, POLISH_ROUNDS, rival_fs)
+        draft_fs, final = self.fs, Detail(self.profile.section.slices)
+        self._descend(final, 1.5 * family.last_step, POLISH_ROUNDS, np.inf)
+        if self.fs > draft_fs * (1 + 2 * LEAST_HOPE):
+            self._start_again(final)
+
+    def _start_again(self, final: Detail) -> None:
+        """The draft's minimum was an artefact of coarse slices, and may have crowded out the real one."""
+        points, fs = self._history()
+        points = np.concatenate([self._points, points[self._unlike(points, fs, SECOND_LOOKS, 0.3)]])
+        self._start_from(points, final)
+        self._descend(final, self._family.last_step, self._family.max_rounds, np.inf)
+
+    def _start_from(self, points: np.ndarray, detail: Detail) -> None:
+        fs = self._evaluate(points, detail)
+        chosen = self._unlike(points, fs, self._family.starts, 1.0)
+        self._points, self._fs = points[chosen], fs[chosen]
+        self._steps = np.full(len(chosen), self._family.first_step)
+
+    def _history(self) -> tuple[np.ndarray, np.ndarray]:
+        points, fs = zip(*self._tried)
+        return np.concatenate(points), np.concatenate(fs)
 
     def _keep(self, which: np.ndarray) -> None:
         self._points, self._fs, self._steps = self._points[which], self._fs[which], self._steps[which]
@@ -112,7 +133,7 @@ class Hunt:
 
     def near_critical(self, critical_fs: float) -> tuple[Trials, np.ndarray]:
         """A spread of the trials that came close, with the FS that the search gave them."""
-        points, fs = (np.concatenate(part) for part in zip(*self._tried))
+        points, fs = self._history()
         close = np.flatnonzero(fs <= NEAR_CRITICAL_RATIO * critical_fs)
         close = close[:: len(close) // 400 + 1]
         chosen = close[self._unlike(points[close], fs[close], NEAR_CRITICAL_COUNT, 0.4)]

@@ -61,9 +61,7 @@ def cut_slices(profile: Profile, trials: Trials, detail: Detail) -> Slices:
         below = profile.zone_at(*middle, z_base - 2 * profile.tolerance)
         pressure_below = _pore_pressures(profile, outline, below, weight, loads, run)
         normal = loads.vertical / run * cos**2
-        weaker = _strength(profile, below, normal - pressure_below) < _strength(
-            profile, zone, normal - pressure
-        )
+        weaker = _strength(profile, below, normal - pressure_below) < _strength(profile, zone, normal - pressure)
         zone, pressure = np.where(weaker, below, zone), np.where(weaker, pressure_below, pressure)
     if profile.has_rock_steps:
         loads = loads.with_water_behind_steps(outline, pressure * ~sliver)

@@ -16,6 +16,14 @@ LENGTH_RATIO = 0.68
 MAX_EXITS_PER_LENGTH = 150
 # The shortest slip, as a share of the ground's length.
 SHORTEST = 2e-4
+# Moves of (exit, entry); the first leaves both alone.
+GRID_MOVES = np.array([(a, b) for a in (0, -1, 1) for b in (0, -1, 1)])
+
+
+def scatter(count: int, dimensions: int, batch: int) -> np.ndarray:
+    """Evenly spread points in (-1, 1), new for each batch: an additive recurrence, so nothing is random."""
+    increments = np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37])[:dimensions]
+    return 2 * (np.arange(batch * count + 1, (batch + 1) * count + 1)[:, None] * increments % 1) - 1
 
 
 class Stations:
@@ -42,9 +50,7 @@ class Stations:
 
     def _limits(self) -> list[tuple[float, float]]:
         profile, limits = self._profile, self._profile.section.limits
-        toe, head, reach = map(
-            profile.frame.local_range, (limits.exit_range, limits.entry_range, limits.reach)
-        )
+        toe, head, reach = map(profile.frame.local_range, (limits.exit_range, limits.entry_range, limits.reach))
         # A crack ends the slip short of where its surface would come up, so that may lie beyond the limit.
         head_end = np.inf if profile.has_crack else head[1]
         ranges = (toe[0], min(toe[1], reach[1])), (max(head[0], reach[0]), head_end)
@@ -98,7 +104,7 @@ class Stations:
             length *= length_ratio
             if length < smallest:
                 break
-        return self._plausible(self.clip(np.concatenate(pairs)))
+        return self._plausible(self._clip(np.concatenate(pairs)))
 
     def _facet_pairs(self) -> np.ndarray:
         """Slips on and around the steepest facets, and small ones across each change at the surface."""
@@ -124,11 +130,15 @@ class Stations:
         has_slope = (ups[:, 1] - ups[:, 0] > profile.tolerance) | bool(loaded)
         return pairs[has_slope & (z[:, 1] - z[:, 0] >= -(climb + 0.02) * (x[:, 1] - x[:, 0]))]
 
-    def clip(self, pairs: np.ndarray) -> np.ndarray:
+    def _clip(self, pairs: np.ndarray) -> np.ndarray:
         low, high = zip(self.exit_limits, self.entry_limits)
         return np.minimum(np.maximum(pairs, low), high)
 
-    def snap(self, station: np.ndarray, reach: np.ndarray) -> np.ndarray:
+    def moved(self, points: np.ndarray, stride: np.ndarray) -> np.ndarray:
+        """(start, move, exit or entry): each start's pair after each of its strides."""
+        return self._clip(self._snap(points[:, None, :2] + stride, 0.45 * np.abs(stride)))
+
+    def _snap(self, station: np.ndarray, reach: np.ndarray) -> np.ndarray:
         """Moves each station to the nearest kink within `reach`: minima sit on kinks."""
         after = np.minimum(np.maximum(self._kinks.searchsorted(station), 1), len(self._kinks) - 1)
         left, right = self._kinks[after - 1], self._kinks[after]

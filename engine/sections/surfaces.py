@@ -119,9 +119,7 @@ class Planes:
         clipped = np.clip(self.x, self.toe, self.head)
         starts, ends = clipped[:-1].T.ravel(), clipped[1:].T.ravel()
         plane, segment, counts = lines.under(starts, np.where(ends > starts, ends, -np.inf))
-        x = np.stack(
-            [np.maximum(lines.x0[segment], starts[plane]), np.minimum(lines.x1[segment], ends[plane])]
-        )
+        x = np.stack([np.maximum(lines.x0[segment], starts[plane]), np.minimum(lines.x1[segment], ends[plane])])
         z = self.z[:-1].T.ravel()[plane] + self.slopes.T.ravel()[plane] * (x - self.x[:-1].T.ravel()[plane])
         gap = lines.intercept[segment] + lines.slope[segment] * x - z
         planes = len(self.x) - 1

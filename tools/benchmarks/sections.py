@@ -1,17 +1,18 @@
-"""Times whole searches beside pyslope and xslope in one run: python tools/benchmarks/sections.py"""
+"""Times whole searches beside pyslope and xslope in one run: tools/benchmark sections"""
 
 from __future__ import annotations
 
-import runpy
+import argparse
 import sys
 import time
 from dataclasses import replace
-from pathlib import Path
 
-from peers import PROBLEMS, Timing, time_peer, time_pyslope_search
+from .. import checkout  # noqa: F401
 
-runpy.run_path(str(Path(__file__).resolve().parents[1] / "checkout.py"))
-from slope_stability.engine.sections import Method, analyse, read_section  # noqa: E402
+# isort: split
+from slope_stability.engine.sections import Method, analyse, read_section
+
+from .peers import PROBLEMS, Timing, time_peer, time_pyslope_search
 
 TIMES_FASTER = {"pyslope": 10, "xslope": 100}
 
@@ -39,6 +40,7 @@ def report(peer: str, problem: str, method: Method, theirs: Timing) -> bool:
 
 
 def main() -> int:
+    argparse.ArgumentParser(description=__doc__).parse_args()
     print("| Problem | Method | FS | Time | Peer | Its FS | Its time | Ratio |\n" + "|---" * 8 + "|")
     met = [report("pyslope", "acads-1a", Method.BISHOP, time_pyslope_search())]
     for problem in ("acads-1a", "acads-1c-layers"):

@@ -1,0 +1,131 @@
+"""One section, read from a section file."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import replace
+
+from ..job import Job
+from ..parameters import Kind, Parameter, Result, report_parameter
+from ..reports.section_report import section_report
+from ..run import Run
+from ..sections import MAX_SLICES, MIN_SLICES, Method, Search, Section, analyse, read_section
+from ..sections.export import result_to_dict, slices_to_csv
+
+METHOD_CHOICES = tuple(method.label for method in Method)
+SURFACE_CHOICES = ("Circular", "Planar", "Two or three planes")
+
+PARAMETERS = (
+    Parameter("INPUT", Kind.FILE, "Section file", "The ground, soils, water and loads, as JSON.", extension="json"),
+    # No default value: a dialog would hand it over as a choice, and it would override the file's own method.
+    Parameter(
+        "METHOD",
+        Kind.CHOICE,
+        "Method",
+        "Empty: the file's method; if it names none, Bishop for circles and Spencer for planes. "
+        "Fellenius and Bishop apply only to circles.",
+        optional=True,
+        choices=METHOD_CHOICES,
+    ),
+    Parameter(
+        "SURFACE",
+        Kind.CHOICE,
+        "Search for",
+        "The kind of surface to search for. Empty: the file's own surface or search.",
+        optional=True,
+        advanced=True,
+        choices=SURFACE_CHOICES,
+    ),
+    Parameter(
+        "SLICES",
+        Kind.INTEGER,
+        "Slices",
+        "The least number of slices; breaks at layers and corners add more. Empty: the file's, or 40.",
+        optional=True,
+        advanced=True,
+        minimum=MIN_SLICES,
+        maximum=MAX_SLICES,
+    ),
+    Parameter(
+        "MIN_DEPTH",
+        Kind.NUMBER,
+        "Least slip depth",
+        "A search passes over shallower slips. In the file's length unit. Empty: the file's, or 0.",
+        optional=True,
+        advanced=True,
+        minimum=0,
+    ),
+    Parameter(
+        "OUTPUT",
+        Kind.FILE_OUT,
+        "Result",
+        "JSON with the surface, the slices, FS by every method and the rejected trials.",
+        optional=True,
+        extension="json",
+    ),
+    Parameter(
+        "OUTPUT_SLICES",
+        Kind.FILE_OUT,
+        "Slice table",
+        "CSV with a row for each slice.",
+        optional=True,
+        extension="csv",
+        on_by_default=False,
+    ),
+    report_parameter("the section drawn to scale, the inputs and the slice table"),
+)
+
+
+def _with_overrides(run: Run, section: Section) -> Section:
+    if run["SURFACE"] is not None:
+        section = replace(section, surface=list(Search)[run["SURFACE"]])
+        if section.method not in section.applicable_methods:
+            section = replace(section, method=None)
+    if run["METHOD"] is not None:
+        section = replace(section, method=list(Method)[run["METHOD"]])
+    if run["SLICES"] is not None:
+        section = replace(section, slices=run["SLICES"])
+    if run["MIN_DEPTH"] is not None:
+        section = replace(section, limits=replace(section.limits, min_depth=run["MIN_DEPTH"]))
+        if not isinstance(section.surface, Search):
+            run.warn("MIN_DEPTH has no effect: the file gives its surface. Set SURFACE to search instead.")
+    return section
+
+
+def work(run: Run) -> None:
+    def cancelled() -> bool:
+        run.check_cancelled()
+        return False
+
+    result = analyse(_with_overrides(run, read_section(run["INPUT"])), cancelled)
+    run.results.update(FS=result.fs, STATUS=result.status.value)
+    if result.slip is None:
+        run.warn(f"There is no factor of safety ({result.status.value}).")
+    else:
+        run.info(f"FS = {result.slip.fs:.3f} by {result.method.label}, on a {result.slip.mode} slide.")
+    for note in result.notes:
+        run.warn(note)
+    if run["OUTPUT"] is not None:
+        run.write_text(run["OUTPUT"], json.dumps(result_to_dict(result), indent=1, allow_nan=False))
+    if run["OUTPUT_SLICES"] is not None:
+        # Without a byte-order mark, Excel reads UTF-8 as the local code page.
+        run.write_text(run["OUTPUT_SLICES"], "\ufeff" + slices_to_csv(result))
+    if run["REPORT"] is not None:
+        run.write_text(run["REPORT"], section_report(result))
+
+
+JOB = Job(
+    "sectionfile",
+    "Analyse a section file",
+    "Sections",
+    """Finds the factor of safety (FS) of one cross-section by the method of slices, on a given circle or
+    polyline or on the critical surface that a search finds.
+
+    The section file holds the ground line, layers, water, loads and tension crack. A file written by a
+    corridor run also holds that run's method and search limits, so it gives the same FS until you edit it.
+
+    Where there is no FS, as on level ground or bare rock, FS is empty and STATUS says why.""",
+    PARAMETERS,
+    work,
+    (Result("FS", "Factor of safety"), Result("STATUS", "Status", Kind.TEXT)),
+)

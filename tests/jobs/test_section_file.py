@@ -1,0 +1,67 @@
+"""`sectionfile` in QGIS. Published values were read second-hand from xslope 1.1.1's verification pages."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from support.in_qgis import Refused
+
+PROBLEMS = Path(__file__).parents[1] / "data" / "sections"
+
+
+def edited(folder, name, **changes):
+    path = folder / "section.json"
+    path.write_text(json.dumps({**json.loads((PROBLEMS / f"{name}.json").read_text()), **changes}))
+    return path
+
+
+@pytest.mark.parametrize(("method", "expected"), [(None, 2.080), (0, 1.928), (1, 2.080), (3, 2.073), (4, 2.076)])
+def test_methods_by_number(run, method, expected):
+    assert run("sectionfile", INPUT=PROBLEMS / "fk-dry.json", METHOD=method)["FS"] == pytest.approx(expected, rel=0.005)
+
+
+def test_outputs(run, tmp_path):
+    paths = {"OUTPUT": tmp_path / "r.json", "REPORT": tmp_path / "r.html", "OUTPUT_SLICES": tmp_path / "r.csv"}
+    fs = run("sectionfile", INPUT=PROBLEMS / "acads-1c-layers.json", METHOD=2, **paths)["FS"]
+    data = json.loads(paths["OUTPUT"].read_text())
+    assert data["fs"] == data["fs_by_method"]["janbu"] == fs == pytest.approx(1.357, rel=0.015)
+    assert len(data["surface"]["circle"]) == 3
+    assert {row["layer"] for row in data["slices"]} == {"soil 1", "soil 2", "soil 3"}
+    assert data["trials"] > sum(data["rejected"].values())
+    assert f"FS = {fs:.3f} by Janbu corrected" in paths["REPORT"].read_text(encoding="utf-8")
+    assert len(paths["OUTPUT_SLICES"].read_text(encoding="utf-8-sig").splitlines()) == len(data["slices"]) + 1
+
+
+def test_the_files_method_holds_until_another_is_chosen(run, tmp_path):
+    path = edited(tmp_path, "fk-dry", method="fellenius")
+    assert run("sectionfile", INPUT=path)["FS"] == pytest.approx(1.928, rel=0.005)
+    assert run("sectionfile", INPUT=path, METHOD=1)["FS"] == pytest.approx(2.080, rel=0.005)
+
+
+def test_a_polyline_gets_spencer_unless_bishop_is_asked_for(run):
+    path = PROBLEMS / "acads-3b-seam-polyline.json"
+    assert run("sectionfile", INPUT=path)["FS"] == pytest.approx(1.277, rel=0.005)
+    with pytest.raises(Refused, match="Janbu corrected, Spencer or Morgenstern-Price"):
+        run("sectionfile", INPUT=path, METHOD=1)
+
+
+def test_overrides(run, tmp_path):
+    assert run("sectionfile", INPUT=PROBLEMS / "baker-plane.json", SURFACE=1)["FS"] == pytest.approx(1.352, rel=0.005)
+    run("sectionfile", INPUT=PROBLEMS / "acads-1a.json", SLICES=90, MIN_DEPTH=7, OUTPUT=tmp_path / "r.json")
+    data = json.loads((tmp_path / "r.json").read_text())
+    assert data["slip_depth"] == pytest.approx(7, abs=0.01)
+    assert len(data["slices"]) >= 90
+
+
+def test_level_ground_has_a_status_and_no_fs(run, tmp_path):
+    outcome = run("sectionfile", INPUT=edited(tmp_path, "acads-1a", ground=[[20, 25], [70, 25]]))
+    assert not outcome["FS"]
+    assert outcome["STATUS"] == "flat"
+    assert outcome.warning("level")
+
+
+def test_a_bad_file_names_its_key_and_writes_nothing(run, tmp_path):
+    with pytest.raises(Refused, match="'watertable' is not a known key"):
+        run("sectionfile", INPUT=edited(tmp_path, "acads-1a", watertable=None), REPORT=tmp_path / "r.html")
+    assert [path.name for path in tmp_path.iterdir()] == ["section.json"]

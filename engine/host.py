@@ -43,6 +43,8 @@ class Features(Protocol):
     crs: Crs | None
     fields: Sequence[str]
 
+    def count(self) -> int: ...
+
     def bounds(self) -> Bounds | None:
         """In the layer's own CRS; None if it has no geometry."""
 

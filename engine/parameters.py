@@ -75,9 +75,9 @@ class Parameter:
         if not math.isfinite(value):
             raise InputError(f"{self.name} is {value}; give a finite number.")
         if self.minimum is not None and value < self.minimum:
-            raise InputError(f"{self.name} is {value:g}, under the limit: give at least {self.minimum:g}.")
+            raise InputError(f"{self.name} is {value:g}, under the limit: give at least {self.minimum:,.10g}.")
         if self.maximum is not None and value > self.maximum:
-            raise InputError(f"{self.name} is {value:g}, over the limit: give at most {self.maximum:g}.")
+            raise InputError(f"{self.name} is {value:g}, over the limit: give at most {self.maximum:,.10g}.")
         if self.kind is Kind.NUMBER:
             return float(value)
         if value != int(value):

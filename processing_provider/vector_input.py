@@ -44,6 +44,9 @@ class SourceFeatures:
         self._source, self._transform_context = source, context.transformContext()
         self._out_of_order = is_subset or (layer is not None and layer.isModified())
 
+    def count(self) -> int:
+        return int(self._source.featureCount())
+
     def bounds(self) -> Bounds | None:
         box = self._source.sourceExtent()
         if box.isNull() or not box.isFinite() or not self._source.featureCount():
@@ -53,9 +56,7 @@ class SourceFeatures:
     def read(self, target: Crs | None, near: Bounds | None = None) -> Iterator[Feature]:
         transform = None
         if needs_transform(self.crs, target):
-            transform = QgsCoordinateTransform(
-                self._source.sourceCrs(), crs.to_qgis(target), self._transform_context
-            )
+            transform = QgsCoordinateTransform(self._source.sourceCrs(), crs.to_qgis(target), self._transform_context)
         box = QgsRectangle(*near) if near else None
         # QGIS's own validity check aborts the run, and a spatial filter would change the order.
         found = self._source.getFeatures(QgsFeatureRequest(), SKIP_VALIDITY_CHECKS)

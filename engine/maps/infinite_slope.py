@@ -15,7 +15,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from typing import Callable
+from typing import Callable, NamedTuple
 
 import numpy as np
 
@@ -74,7 +74,7 @@ class Loading:
 
     def simplified(self) -> Loading:
         """Folds U into B where the bracket does not depend on the slope."""
-        if self.flow is not None or np.any(self.seismic):
+        if self.flow is not None or self.seismic.ndim or self.seismic:
             return self
         return replace(self, friction=self.friction * np.maximum(1 - self.water, 0), water=np.zeros(()))
 
@@ -84,38 +84,45 @@ def saturated_weight(values: Soil) -> np.ndarray:
     return np.where(np.isnan(saturated), values["UNIT_WEIGHT"], saturated)
 
 
-def strength(values: Soil, case: Case) -> tuple[np.ndarray, np.ndarray]:
-    """Total cohesion and tan φ."""
+class Forces(NamedTuple):
+    """On the slip plane, per unit of plan area. All but `friction` are linear in depth, water and kh."""
+
+    cohesion: np.ndarray
+    friction: np.ndarray  # tan φ
+    load: np.ndarray
+    seismic: np.ndarray
+    water: np.ndarray
+
+
+def forces(values: Soil, case: Case, kh: float) -> Forces:
+    none = np.zeros((), np.float32)
     if case is Case.UNDRAINED:
-        return values["UNDRAINED_STRENGTH"] + values["ROOT_COHESION"], np.zeros(())
-    return values["COHESION"] + values["ROOT_COHESION"], np.tan(np.radians(values["FRICTION"]))
-
-
-def weights(values: Soil, case: Case) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Per metre of depth: the weight that loads the plane, the weight that kh acts on, and the pore pressure."""
-    none = np.zeros(())
+        cohesion, friction = values["UNDRAINED_STRENGTH"], none
+    else:
+        cohesion, friction = values["COHESION"], np.tan(np.radians(values["FRICTION"]))
+    depth, water = values["DEPTH"], none
+    weight = shaken = values["UNIT_WEIGHT"]
     if case is Case.SUBMERGED:
-        saturated = saturated_weight(values)
-        return np.maximum(saturated - GAMMA_W, 1e-6), saturated, none
-    weight = values["UNIT_WEIGHT"]
-    if case is Case.SEEPAGE:
-        ratio = values["WATER_RATIO"]
-        weight = weight + ratio * (saturated_weight(values) - weight)
-        return weight, weight, GAMMA_W * ratio
-    return weight, weight, values["RU"] * weight if case is Case.RU else none
+        shaken = saturated_weight(values)
+        weight = np.maximum(shaken - GAMMA_W, 1e-6)
+    elif case is Case.SEEPAGE:
+        weight = shaken = weight + values["WATER_RATIO"] * (saturated_weight(values) - weight)
+        water = GAMMA_W * values["WATER_RATIO"] * depth
+    elif case is Case.RU:
+        water = values["RU"] * weight * depth
+    load = weight * depth + values["SURCHARGE"]
+    return Forces(cohesion + values["ROOT_COHESION"], friction, load, kh * shaken * depth if kh else none, water)
 
 
 def loading(values: Soil, case: Case, kh: float, flow_angle: float | None = None) -> Loading:
-    cohesion, friction = strength(values, case)
-    weight, shaken, pressure = weights(values, case)
-    depth = values["DEPTH"]
-    load = weight * depth + values["SURCHARGE"]
+    cohesion, friction, load, seismic, water = forces(values, case, kh)
     flow = 0.0 if case is Case.RU else None
     if case is Case.SEEPAGE and flow_angle is not None:
         flow = math.tan(math.radians(flow_angle))
-    seismic = kh * shaken * depth / load if kh else np.zeros(())
-    water = pressure * depth / load if np.any(pressure) else np.zeros(())
-    return Loading(cohesion / load + _TRACE, friction, seismic, water, flow)
+    is_wet = case in (Case.SEEPAGE, Case.RU)
+    return Loading(
+        cohesion / load + _TRACE, friction, seismic / load if kh else seismic, water / load if is_wet else water, flow
+    )
 
 
 def factor_of_safety(load: Loading, tan: np.ndarray, sec2: np.ndarray) -> np.ndarray:

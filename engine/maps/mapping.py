@@ -17,6 +17,7 @@ from ..styles.qml import classed_raster
 from ..terrain.dem import DEM_PARAMETERS, open_terrain, window_of_extent
 from ..version import PRODUCT, VERSION
 from .formats import check_format
+from .infinite_slope import Case
 from .plan import MapOutput, MapPlan, Model
 from .tally import Tally
 from .warnings import map_warnings
@@ -36,6 +37,14 @@ CREATE_OPTIONS = Parameter(
     "GDAL options such as COMPRESS=DEFLATE|PREDICTOR=3. Empty: tiled and uncompressed, which is fastest.",
     optional=True,
     advanced=True,
+)
+CASE = Parameter(
+    "CASE",
+    Kind.CHOICE,
+    "Water case",
+    "Seepage is parallel to the slope, at the water ratio.",
+    int(Case.DRY),
+    choices=tuple(case.label for case in Case),
 )
 MAX_FS = Parameter(
     "MAX_FS",
@@ -100,9 +109,7 @@ class MapRun:
             run.warn(warning)
         for output in outputs:
             if output.name in paths:
-                run.style_raster(
-                    output.name, paths[output.name], output.band_titles[0], classed_raster(output.legend)
-                )
+                run.style_raster(output.name, paths[output.name], output.band_titles[0], classed_raster(output.legend))
         if run["REPORT"] is not None:
             run.write_text(run["REPORT"], map_report(run, title, plan, tally, limits))
         return tally

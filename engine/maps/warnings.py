@@ -32,14 +32,14 @@ def map_warnings(plan: MapPlan, tally: Tally) -> list[str]:
             warnings.append(message.format(_place(plan, tally, areas)))
     for output in plan.outputs:
         if not tally.total("computed", output.name):
-            raise InputError(
-                f"{output.name} would be empty: no cell has every input it needs. {' '.join(warnings)}"
-            )
+            raise InputError(f"{output.name} would be empty: no cell has every input it needs. {' '.join(warnings)}")
     if tally.total("undeclared"):
         warnings.append(
             f"{tally.total('undeclared'):,.0f} cells of {dem} hold a void marker such as -9999 or -32768 that is not "
             "declared as no-data. They are treated as no-data."
         )
+    if tally.total("no catchment"):
+        warnings.append(f"CATCHMENT_AREA has no value on {area_text(tally.total('no catchment'))}: no-data there.")
     if tally.total("steep"):
         warnings.append(
             f"{area_text(tally.total('steep'))} is steeper than {STEEP_DEGREES}°. The infinite slope does not describe "
@@ -53,9 +53,7 @@ def _place(plan: MapPlan, tally: Tally, areas: dict[int, float]) -> str:
     share = f"{area_text(total)} ({total / tally.total('ground'):.1%} of the ground)"
     if not plan.soils.units.polygons:
         return share
-    names = dict.fromkeys(
-        plan.soils.units.names[unit] for unit in sorted(areas, key=lambda u: (-round(areas[u]), u))
-    )
+    names = dict.fromkeys(plan.soils.units.names[unit] for unit in sorted(areas, key=lambda u: (-round(areas[u]), u)))
     return f"{share}: {listed(list(names), 30)}"
 
 

@@ -22,9 +22,7 @@ def hillshade(heights: np.ndarray, grid: Grid, cell_size: tuple[float, float]) -
     return np.asarray(np.clip(np.nan_to_num(light, nan=0.707), 0, 1))
 
 
-def show_on_grid(
-    axes: Any, image: np.ndarray, grid: Grid, step: float, cell_size: tuple[float, float]
-) -> None:
+def show_on_grid(axes: Any, image: np.ndarray, grid: Grid, step: float, cell_size: tuple[float, float]) -> None:
     """Draws an image whose pixels are `step` cells of the grid, on axes in map coordinates."""
     from matplotlib.transforms import Affine2D
 
@@ -55,15 +53,13 @@ def classed_map(
 
     colours = (*legend.colours, "#ffffff")
     image = np.array([to_rgb(colour) for colour in colours])[legend.classify(values)]
-    image *= np.minimum(0.55 + 0.6 * shade, 1)[..., None]
+    image *= np.minimum(0.7 + 0.4 * shade, 1)[..., None]
     aspect = grid.height * cell_size[1] / (grid.width * cell_size[0])
     figure = new_figure(9, float(np.clip(6.3 * aspect + 0.7, 2.5, 8)))
     height = figure.get_figheight()
     axes = figure.add_axes((0.09, 0.55 / height, 0.7, 1 - 0.7 / height))
     show_on_grid(axes, (image * 255).astype(np.uint8), grid, step, cell_size)
     labels = (*legend.labels, "not computed")
-    keys = [
-        Patch(facecolor=colour, edgecolor="#777777", label=label) for colour, label in zip(colours, labels)
-    ]
+    keys = [Patch(facecolor=colour, edgecolor="#777777", label=label) for colour, label in zip(colours, labels)]
     axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9)
     return to_png(figure, dpi=100, tight=False)

@@ -19,6 +19,9 @@ class Legend:
     labels: tuple[str, ...]
     colours: tuple[str, ...]
 
+    def with_last(self, label: str) -> Legend:
+        return Legend(self.breaks, (*self.labels[:-1], label), self.colours)
+
     def classify(self, values: np.ndarray) -> np.ndarray:
         """Class numbers from 0, and one past the last class for NaN."""
         classes = np.full(np.shape(values), len(self.labels), np.uint8)
@@ -34,3 +37,15 @@ def ranges(breaks: tuple[float, ...], colours: tuple[str, ...], unit: str = "") 
 
 FS_LEGEND = ranges((1, 1.25, 1.5, 2), WORST_TO_BEST)
 SLOPE_LEGEND = ranges((10, 20, 30, 45), ("#ffffd4", "#fed98e", "#fe9929", "#d95f0e", "#993404"), "°")
+PROBABILITY_LEGEND = ranges((0.01, 0.1, 0.25, 0.5), WORST_TO_BEST[::-1])
+
+# Codes for cells without a critical value. They keep the order of the scale, so thresholds still work on them.
+FAILS_ANYWAY = -1.0
+NEVER_FAILS = 9999.0
+
+
+def with_limits(inner: Legend, fails: str, stands: str, lowest: float = 0.0, highest: float = NEVER_FAILS) -> Legend:
+    """Adds a class for values under `lowest` and one for values from `highest`."""
+    return Legend(
+        (lowest, *inner.breaks, highest), (fails, *inner.labels, stands), ("#40001a", *inner.colours, "#1f3d73")
+    )

@@ -25,6 +25,13 @@ _CASES: dict[str, tuple[str, dict[str, Any], dict[str, str]]] = {
     "one FS map": ("infiniteslope", {}, {"OUTPUT_SEEPAGE": "a.tif"}),
     "three FS maps": ("infiniteslope", {}, _THREE),
     "three FS maps and report": ("infiniteslope", {}, {**_THREE, "REPORT": "report.html"}),
+    "probability, three properties varying": ("failureprobability", {"CASE": 1, **_SCATTER}, {"OUTPUT": "a.tif"}),
+    "storm, one period": ("storm", _STORM, {"OUTPUT": "a.tif"}),
+    "storm with depth and time to failure": (
+        "storm",
+        _STORM,
+        {"OUTPUT": "a.tif", "OUTPUT_DEPTH": "b.tif", "OUTPUT_FAILURE_TIME": "c.tif"},
+    ),
 }
 
 
@@ -58,12 +65,8 @@ def _inputs(folder: Path, size: int) -> dict[str, Any]:
 
 def _saga(dem: Path, out: Path) -> float:
     slope = out / "slope.sgrd"
-    return _command(
-        "saga_cmd", "ta_morphometry", 0, "-ELEVATION", dem, "-SLOPE", slope, "-ASPECT", out / "a.sgrd"
-    ) + (
-        _command(
-            "saga_cmd", "ta_slope_stability", 0, "-A", slope, "-G", out / "fs.sgrd", "-H", out / "class.sgrd"
-        )
+    return _command("saga_cmd", "ta_morphometry", 0, "-ELEVATION", dem, "-SLOPE", slope, "-ASPECT", out / "a.sgrd") + (
+        _command("saga_cmd", "ta_slope_stability", 0, "-A", slope, "-G", out / "fs.sgrd", "-H", out / "class.sgrd")
     )
 
 

@@ -1,0 +1,107 @@
+"""Does a map find the known landslides?"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ..job import Job
+from ..parameters import Kind, Parameter, Result, report_parameter
+from ..reports.validation_report import validation_report
+from ..run import Run
+from ..terrain.dem import BAND, DEM, Z_UNIT
+from ..validation.comparison import Comparer
+
+_SITES = ("point", "polygon")
+INPUT_BAND = Parameter(
+    "INPUT_BAND", Kind.BAND, "Band of the map", "For a storm, the time.", 1, advanced=True, minimum=1, parent="INPUT"
+)
+PARAMETERS = (
+    Parameter("INPUT", Kind.RASTER, "Map to test", "A factor of safety, a probability or any other ranking."),
+    INPUT_BAND,
+    Parameter(
+        "HIGH_IS_UNSAFE",
+        Kind.FLAG,
+        "High values are unsafe",
+        "Yes for a probability, no for a factor of safety.",
+        False,
+    ),
+    Parameter(
+        "LANDSLIDES",
+        Kind.FEATURES,
+        "Landslides",
+        "Points or polygons, best of the source areas alone: run-out lies on safe ground.",
+        geometry=_SITES,
+    ),
+    Parameter(
+        "STABLE",
+        Kind.FEATURES,
+        "Stable ground",
+        "Points or polygons. Empty: every other cell.",
+        optional=True,
+        geometry=_SITES,
+    ),
+    Parameter(
+        "STUDY_AREA",
+        Kind.FEATURES,
+        "Study area",
+        "Where landslides were looked for. Empty: the whole map.",
+        optional=True,
+        geometry=("polygon",),
+    ),
+    replace(DEM, optional=True, help="For the baseline: how well slope alone finds the landslides."),
+    BAND,
+    Z_UNIT,
+    Parameter(
+        "THRESHOLD",
+        Kind.NUMBER,
+        "Threshold of the confusion matrix",
+        "Empty: 1, or 0.5 if high values are unsafe.",
+        optional=True,
+        advanced=True,
+    ),
+    report_parameter("the ROC and success-rate curves, the confusion matrix and landslide density by class"),
+)
+_CONFUSION = ("TRUE_POSITIVES", "FALSE_NEGATIVES", "FALSE_POSITIVES", "TRUE_NEGATIVES")
+RESULTS = (
+    Result("AUC", "Area under the ROC curve"),
+    Result("AUC_LOW", "AUC, lower 95 % limit"),
+    Result("AUC_HIGH", "AUC, upper 95 % limit"),
+    Result("AUC_SLOPE", "AUC of slope alone"),
+    *(Result(name, name.capitalize().replace("_", " ")) for name in _CONFUSION),
+)
+
+
+def work(run: Run) -> None:
+    found = Comparer(run).compare()
+    auc, (low, high) = found.map.auc, found.map.interval
+    baseline = found.slope.auc if found.slope else None
+    run.results.update(AUC=auc, AUC_LOW=low, AUC_HIGH=high, AUC_SLOPE=baseline)
+    run.results.update(zip(_CONFUSION, found.confusion.ravel().tolist()))
+    run.info(
+        f"AUC {auc:.3f} (95 %: {low:.3f} to {high:.3f})"
+        + ("." if baseline is None else f"; slope alone {baseline:.3f}.")
+    )
+    if high < 0.5:
+        run.warn(f"AUC {auc:.3f} is worse than guessing. Check HIGH_IS_UNSAFE.")
+    elif baseline is not None and auc < baseline + 0.01:
+        run.warn(
+            f"The map (AUC {auc:.3f}) ranks the ground no better than slope alone ({baseline:.3f}). That is always so "
+            "with one soil everywhere; only soils or water that vary from place to place can add to it."
+        )
+    if run["REPORT"] is not None:
+        run.write_text(run["REPORT"], validation_report(run, found))
+
+
+JOB = Job(
+    "validate",
+    "Validate against landslides",
+    "Maps",
+    """Tests how well a map finds known landslides: ROC and success-rate curves, AUC with a confidence interval,
+    the confusion matrix, and landslide density by class.
+
+    Give the DEM too. With one soil everywhere a factor-of-safety map ranks cells exactly as slope does, and the
+    baseline shows what the map adds. A DEM made after the landslides shows their scars, which flatters both.""",
+    PARAMETERS,
+    work,
+    RESULTS,
+)

@@ -1,0 +1,44 @@
+"""Seeded samples of soil properties. Every soil and cell shares one Latin hypercube."""
+
+from __future__ import annotations
+
+import math
+import zlib
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..soils.properties import SAT_UNIT_WEIGHT, UNIT_WEIGHT, Property
+
+_SCORES = np.linspace(-7, 7, 2801)
+_CUMULATIVE = np.array([0.5 * math.erfc(-score / math.sqrt(2)) for score in _SCORES])
+
+
+class Scatter:
+    def __init__(self, properties: Iterable[Property], count: int, seed: int, lognormal: bool) -> None:
+        self.count = count
+        self._lognormal = lognormal
+        self._bounds = {prop.name: prop.possible for prop in properties}
+        self._shares, self._orders = {}, {}
+        for name in self._bounds:
+            # A soil that is heavy when moist is heavy when saturated: both weights take the same draws.
+            stream = UNIT_WEIGHT.name if name == SAT_UNIT_WEIGHT.name else name
+            # RandomState, unlike numpy's newer generators, promises the same numbers in every version.
+            random = np.random.RandomState([seed, zlib.crc32(stream.encode())])
+            self._shares[name] = (np.arange(count) + random.uniform(0.001, 0.999, count)) / count
+            self._orders[name] = random.permutation(count)
+
+    def draw(self, name: str, mean: np.ndarray, deviation: np.ndarray) -> np.ndarray:
+        """For columns of means and deviations, a row of samples each; just the means if nothing varies."""
+        if not (deviation > 0).any():
+            return mean
+        low, high = self._bounds[name]
+        if self._lognormal:
+            spread = np.sqrt(np.log1p((deviation / np.where(mean > 0, mean, np.inf)) ** 2))
+            scores = np.interp(self._shares[name], _CUMULATIVE, _SCORES)
+            samples = np.minimum(mean * np.exp(spread * (scores - spread / 2)), high)
+        else:
+            scale = np.maximum(deviation, 1e-30)
+            first, last = (np.interp((bound - mean) / scale, _SCORES, _CUMULATIVE) for bound in (low, high))
+            samples = mean + deviation * np.interp(first + self._shares[name] * (last - first), _CUMULATIVE, _SCORES)
+        return np.asarray(samples.take(self._orders[name], axis=-1), mean.dtype)

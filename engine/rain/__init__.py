@@ -1,0 +1,1 @@
+"""Rain records, and the pressure head that they raise in the soil."""

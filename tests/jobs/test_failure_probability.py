@@ -1,0 +1,108 @@
+import math
+
+import numpy as np
+import pytest
+
+from support.files import NORTH, WEST, box, fan_heights, hills, north_up, read_raster, site, write_geojson, write_raster
+from support.formulas import SOIL, textbook_fs
+from support.in_qgis import Refused
+
+HEIGHTS, SLOPES = fan_heights((4, 300))
+normal_share = np.vectorize(lambda score: 0.5 * math.erfc(-score / math.sqrt(2)))
+
+
+@pytest.fixture
+def maps(run, tmp_path):
+    dem = write_raster(tmp_path / "dem.tif", HEIGHTS, north_up(1))
+
+    def compute(**changes):
+        outputs = {name: tmp_path / f"{name}.tif" for name in ("OUTPUT", "OUTPUT_MEAN", "OUTPUT_RELIABILITY")}
+        outcome = run("failureprobability", DEM=dem, **{**SOIL, **changes}, **outputs)
+        return [read_raster(path)[1, 1:-1] for path in outputs.values()], outcome
+
+    return compute
+
+
+@pytest.mark.parametrize(("distribution", "deviation"), [(0, 2), (0, 8), (1, 4)])
+@pytest.mark.parametrize("depth_as_raster", [False, True])
+def test_closed_form_where_only_cohesion_varies(maps, tmp_path, distribution, deviation, depth_as_raster):
+    depth = (
+        {"DEPTH_RASTER": write_raster(tmp_path / "z.tif", np.full((4, 300), 4.5), north_up(1))}
+        if depth_as_raster
+        else {}
+    )
+    (probability, mean, reliability), outcome = maps(CASE=1, COHESION_SD=deviation, DISTRIBUTION=distribution, **depth)
+    bare, fs = (textbook_fs("seepage", SLOPES[1:-1], **{**SOIL, "COHESION": c}) for c in (0, 10))
+    needed = np.maximum(10 * (1 - bare) / (fs - bare), 1e-9)
+    if distribution:
+        spread = math.sqrt(math.log(1 + (deviation / 10) ** 2))
+        expected = normal_share(np.log(needed / 10) / spread + spread / 2)
+    else:
+        cut = normal_share(-10 / deviation)
+        expected = (normal_share((needed - 10) / deviation) - cut) / (1 - cut)
+    np.testing.assert_allclose(probability, expected, atol=0.002)
+    if deviation < 8:
+        np.testing.assert_allclose(mean, np.minimum(fs, 10), rtol=2e-3)
+        np.testing.assert_allclose(reliability, (fs - 1) / ((fs - bare) * deviation / 10), rtol=0.02, atol=0.01)
+    assert outcome["SAMPLING_ERROR"] == pytest.approx(0.5 / math.sqrt(5000))
+
+
+@pytest.mark.parametrize(("case", "name"), list(enumerate(("dry", "seepage", "ru", "submerged", "undrained"))))
+def test_agrees_with_plain_monte_carlo(maps, case, name):
+    soil = {**SOIL, "SAT_UNIT_WEIGHT": None, "COHESION": 25, "UNDRAINED_STRENGTH": 38, "WATER_RATIO": 0.6, "RU": 0.3}
+    deviations = {
+        "COHESION": 5,
+        "FRICTION": 3,
+        "UNIT_WEIGHT": 1,
+        "DEPTH": 0.5,
+        "UNDRAINED_STRENGTH": 6,
+        "WATER_RATIO": 0.08,
+        "RU": 0.05,
+    }
+    (probability, mean, _), _ = maps(**soil, KH=0.1, CASE=case, **{f"{key}_SD": sd for key, sd in deviations.items()})
+    random = np.random.default_rng(5)
+    samples = {key: random.normal(soil[key], sd, 60_000) for key, sd in deviations.items()}
+    fs = textbook_fs(name, SLOPES[1:-1:10, None], KH=0.1, **samples)
+    np.testing.assert_allclose(probability[::10], (fs < 1).mean(axis=1), atol=0.02)
+    np.testing.assert_allclose(mean[::10], np.minimum(fs.mean(axis=1), 10), rtol=0.005)
+
+
+def test_without_scatter_it_is_the_fs_map_and_says_so(maps):
+    (probability, _, _), outcome = maps(CASE=0, COHESION=14)
+    np.testing.assert_array_equal(probability, textbook_fs("dry", SLOPES[1:-1], **{**SOIL, "COHESION": 14}) < 1)
+    assert outcome.warning("Every standard deviation is 0")
+
+
+def test_the_seed_alone_decides(run, tmp_path):
+    units = [(box(0, 0, 1000, 300), {"c": 4, "sd": 1}), (box(1000, 0, 1090, 300), {"c": 9, "sd": 3})]
+    inputs = {
+        **SOIL,
+        "DEM": write_raster(tmp_path / "dem.tif", hills((300, 1100))),
+        "SOILS": write_geojson(tmp_path / "soils.geojson", units),
+        **{"COHESION": None, "COHESION_FIELD": "c", "COHESION_SD_FIELD": "sd", "FRICTION_SD": 3, "CASE": 1},
+    }
+    extent = f"{WEST + 10100},{WEST + 11000},{NORTH - 3000},{NORTH - 2000}"
+    for name, more in {"whole": {}, "part": {"EXTENT": extent}, "other": {"SEED": 1}}.items():
+        run("failureprobability", **inputs, **more, OUTPUT=tmp_path / f"{name}.tif")
+    whole, part, other = (read_raster(tmp_path / f"{name}.tif") for name in ("whole", "part", "other"))
+    np.testing.assert_array_equal(part, whole[200:, 1010:])
+    assert np.isnan(whole[:, 1090:]).all()
+    assert 0 < np.nanmax(np.abs(other - whole)) < 0.03
+
+
+def test_absurd_sample_count(maps):
+    with pytest.raises(Refused, match="at most 1,000,000"):
+        maps(SAMPLES=10**9)
+
+
+def test_medellin_with_its_own_deviations(run, tmp_path):
+    fields = {"COHESION": "Cohesion", "FRICTION": "Phi", "UNIT_WEIGHT": "Gamma_kN_m"}
+    inputs = {"DEM": site("medellin") / "dem.tif", "SOILS": site("medellin") / "geology.geojson", "DEPTH": 4}
+    inputs.update({f"{name}_FIELD": field for name, field in fields.items()})
+    scatter = {"COHESION_SD_FIELD": "Des_Cohesi", "FRICTION_SD_FIELD": "Des_Phi", "UNIT_WEIGHT_SD_FIELD": "Des_Gamma"}
+    run("failureprobability", **inputs, **scatter, CASE=1, OUTPUT=tmp_path / "p.tif")
+    run("infiniteslope", **inputs, OUTPUT_SEEPAGE=tmp_path / "fs.tif")
+    probability, fs = read_raster(tmp_path / "p.tif"), read_raster(tmp_path / "fs.tif")
+    assert (np.isnan(probability) == np.isnan(fs)).all()
+    assert np.median(probability[np.abs(fs - 1) < 0.01]) == pytest.approx(0.5, abs=0.05)
+    assert probability[fs > 5].max() < 0.02

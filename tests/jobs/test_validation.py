@@ -1,0 +1,109 @@
+"""Validation and unstable zones."""
+
+import csv
+
+import numpy as np
+import pytest
+
+from support.files import NORTH, WEST, box, north_up, read_features, site, write_geojson, write_raster
+from support.in_qgis import Refused
+
+
+def point(x, y):
+    return {"type": "Point", "coordinates": [x, y]}, {"id": 1}
+
+
+def at_cell(column, row):
+    return point(WEST + 10 * column + 5, NORTH - 10 * row - 5)
+
+
+def pairwise(landslides, stable):
+    """For each pair, whether the landslide has the lower FS."""
+    return (landslides[:, None] < stable) + 0.5 * (landslides[:, None] == stable)
+
+
+def test_ecuador_is_no_better_than_slope(run, tmp_path):
+    ecuador = site("ecuador")
+    rows = list(csv.DictReader((ecuador / "lsl.csv").read_text().splitlines()))
+    sites = {
+        name: write_geojson(
+            tmp_path / f"{name}.geojson",
+            [point(float(r["x"]), float(r["y"])) for r in rows if r["lslpts"] == flag],
+            "EPSG:32717",
+        )
+        for name, flag in (("LANDSLIDES", "True"), ("STABLE", "False"))
+    }
+    soil = {"COHESION": 8, "FRICTION": 35, "UNIT_WEIGHT": 18.639, "DEPTH": 1.5}
+    run("infiniteslope", DEM=ecuador / "dem.tif", **soil, OUTPUT_DRY=tmp_path / "fs.tif")
+    outcome = run(
+        "validate", INPUT=tmp_path / "fs.tif", DEM=ecuador / "dem.tif", **sites, REPORT=tmp_path / "report.html"
+    )
+    assert (outcome["AUC"], outcome["AUC_SLOPE"]) == pytest.approx((0.717, 0.717), abs=1e-3)
+    assert outcome.warning("no better than slope")
+    report = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert all(
+        text in report for text in ("Slope alone", "Confusion matrix at 1", "density by class", "data:image/png")
+    )
+
+
+def test_points_give_the_pairwise_auc_and_delong_interval(run, tmp_path):
+    fs = np.random.default_rng(3).uniform(0.5, 2, (2, 1100)).round(1).astype(np.float32)
+    fs[0] -= 0.5
+    fs[0, 0] = np.nan
+    columns = range(0, 1100, 25)
+    sites = {
+        name: write_geojson(tmp_path / f"{name}.geojson", [at_cell(column, row) for column in (*columns, 5000)])
+        for row, name in enumerate(("LANDSLIDES", "STABLE"))
+    }
+    outcome = run("validate", INPUT=write_raster(tmp_path / "fs.tif", fs), **sites)
+    landslides, stable = fs[0, 25::25], fs[1, ::25]
+    wins = pairwise(landslides, stable)
+    margin = 1.96 * np.sqrt(wins.mean(1).var(ddof=1) / len(landslides) + wins.mean(0).var(ddof=1) / len(stable))
+    assert [outcome[name] for name in ("AUC_LOW", "AUC", "AUC_HIGH")] == pytest.approx(
+        wins.mean() + margin * np.array([-1, 0, 1])
+    )
+    assert (outcome["TRUE_POSITIVES"], outcome["TRUE_NEGATIVES"]) == ((landslides < 1).sum(), (stable >= 1).sum())
+    assert outcome.warning("2 of 45 sites in LANDSLIDES")
+    reversed_ = run("validate", INPUT=tmp_path / "fs.tif", HIGH_IS_UNSAFE=True, **sites)
+    assert reversed_["AUC"] == pytest.approx(1 - wins.mean())
+    assert reversed_.warning("worse than guessing")
+
+
+def test_polygons_against_all_other_cells_of_the_study_area(run, tmp_path):
+    fs = np.random.default_rng(4).uniform(0.5, 2, (20, 30))
+    shapes = (box(2, 2, 5, 6), box(10, 10, 12, 12), box(15.1, 3.1, 15.3, 3.3))
+    slid = np.zeros((20, 30), bool)
+    slid[2:6, 2:5] = slid[10:12, 10:12] = slid[3, 15] = True
+    outcome = run(
+        "validate",
+        INPUT=write_raster(tmp_path / "fs.tif", fs),
+        LANDSLIDES=write_geojson(tmp_path / "slides.geojson", [(shape, {"a": 1}) for shape in shapes]),
+        STUDY_AREA=write_geojson(tmp_path / "area.geojson", [(box(0, 0, 20, 20), {"a": 1})]),
+    )
+    assert outcome["AUC"] == pytest.approx(pairwise(fs[slid], fs[:, :20][~slid[:, :20]]).mean())
+
+
+def test_an_inventory_elsewhere_is_refused(run, tmp_path):
+    slides = write_geojson(tmp_path / "slides.geojson", [point(1, 2)])
+    with pytest.raises(Refused, match="does not overlap"):
+        run("validate", INPUT=write_raster(tmp_path / "fs.tif", np.ones((5, 5))), LANDSLIDES=slides)
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "shp", "geojson"])
+def test_zones(run, tmp_path, suffix):
+    fs = np.full((1100, 1000), 1.0, np.float32)
+    fs[1040:1060, 10:20] = 0.9  # across two strips
+    fs[1045, 12], fs[1050, 15], fs[3, 3], fs[10:12, 10:12] = 0.5, np.nan, 0.2, 0.75
+    run("unstablezones", INPUT=write_raster(tmp_path / "fs.tif", fs), MIN_AREA=400, OUTPUT=tmp_path / f"zones.{suffix}")
+    zones = read_features(tmp_path / f"zones.{suffix}")
+    found = [(zone["area"], zone["geometry"].Area(), zone["min_fs"], zone["mean_fs"]) for zone in zones]
+    np.testing.assert_allclose(found, [(400, 400, 0.75, 0.75), (19900, 19900, 0.5, 0.9 - 0.4 / 199)], rtol=1e-6)
+
+
+def test_zone_areas_are_true_in_degrees_and_none_is_fine(run, tmp_path):
+    path = write_raster(tmp_path / "fs.tif", np.full((10, 10), 0.5), north_up(1e-4, 10, 60), "EPSG:4326")
+    run("unstablezones", INPUT=path, OUTPUT=tmp_path / "zones.gpkg")
+    # A degree at 60° is 55,800 m by 111,412 m.
+    assert read_features(tmp_path / "zones.gpkg")[0]["area"] == pytest.approx(55.8 * 111.412, rel=1e-4)
+    run("unstablezones", INPUT=path, THRESHOLD=0.4, OUTPUT=tmp_path / "zones.gpkg")
+    assert read_features(tmp_path / "zones.gpkg") == []

@@ -16,6 +16,7 @@ from . import checkout  # noqa: F401
 from slope_stability.engine.sections import Direction, Section, analyse
 from slope_stability.engine.sections.profile import Profile
 from slope_stability.engine.sections.slicing import Detail
+from slope_stability.engine.sections.stations import ground_points
 from slope_stability.engine.sections.surfaces import Arcs
 from slope_stability.engine.sections.trials import Judge
 
@@ -46,7 +47,7 @@ class _Circles:
     def __init__(self, section: Section, direction: Direction) -> None:
         profile = Profile(section, direction)
         self._judge, self._detail = Judge(profile, section.chosen_method()), Detail(section.slices)
-        self._ground = profile.frame.local(section.ground)
+        self._ground = np.column_stack(ground_points(profile))
         self.corners = np.concatenate([[0], np.hypot(*np.diff(self._ground, axis=0).T).cumsum()])
         self.tried = 0
 

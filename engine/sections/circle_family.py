@@ -57,10 +57,13 @@ class Chords:
         cotangent = _cotangent_through(along, below, ground.tolerance / self.half.take(pairs.span))
         return np.arctan2(1, -pairs.greatest(-cotangent.min(axis=0))[:, 0])
 
-    def touching(self, lines: Segments) -> np.ndarray:
-        """The half-angle at which the arc first touches each line; 0 if the chord does, π if none can."""
+    def touching(self, lines: Segments, inset: float) -> np.ndarray:
+        """The half-angle at which the arc first touches each line; 0 if the chord does, π if none can.
+
+        `inset` is the share of the span ignored at each end, where a line may meet every arc.
+        """
         pairs = lines.under(self.toe, self.head)
-        along, below = self._ends(lines, pairs.span, pairs.segment, 1e-5)
+        along, below = self._ends(lines, pairs.span, pairs.segment, inset)
         run, drop = along[1] - along[0], below[1] - below[0]
         # Along a segment the cotangent peaks where a quadratic in the share of its length is zero.
         length2, power = run**2 + drop**2, along[0] ** 2 + below[0] ** 2 - 1
@@ -69,7 +72,7 @@ class Chords:
         root = np.sqrt(np.maximum(linear**2 - length2 * drop * constant, 0))
         share = np.minimum(np.maximum(-constant / np.maximum(linear + root, 1e-300), 0), 1)
         cotangent = _cotangent_through(along[0] + share * run, below[0] + share * drop, 0.0)
-        cotangent[below.min(axis=0) <= 0] = np.inf
+        cotangent[below.min(axis=0) <= lines.tolerance / self.half.take(pairs.span)] = np.inf
         return np.arctan2(1, pairs.greatest(cotangent))
 
 
@@ -104,11 +107,11 @@ class CircleFamily:
         too_short = pairs[:, 1] - pairs[:, 0] < self.stations.shortest
         rejection = np.where((least > greatest) | too_short, int(Rejection.LEAVES_GROUND), 0)
         if profile.section.limits.min_depth:
-            least = np.maximum(least, chords.touching(profile.least_depth_segments)[:, 0] + 1e-9)
+            least = np.maximum(least, chords.touching(profile.least_depth_segments, 0.0)[:, 0] + 1e-9)
             rejection[(least > greatest) & (rejection == 0)] = int(Rejection.TOO_SHALLOW)
         self.judge.count(rejection[rejection > 0])
         least[rejection > 0] = np.nan
-        return least[:, None], greatest[:, None], chords.touching(profile.bottom_segments)
+        return least[:, None], greatest[:, None], chords.touching(profile.bottom_segments, 1e-5)
 
     def seeds(self) -> np.ndarray:
         pairs = self.stations.first_pairs(density=3.0)

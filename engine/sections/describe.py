@@ -88,7 +88,7 @@ def _greatest_depth(profile: Profile, trial: Trials, slices: Slices) -> float:
     depth = float((profile.ground.value(*place) - np.maximum(trial.height(x), profile.rock.value(*place))).max())
     # A slip held at the least depth should not read as a hair short of it.
     least = profile.section.limits.min_depth
-    return least if abs(depth - least) < 2 * SLACK * profile.tolerance else depth
+    return max(depth, least) if depth > least - 2 * SLACK * profile.tolerance else depth
 
 
 def _table(profile: Profile, slices: Slices, method: Method, solution: Solution) -> SliceTable:

@@ -24,7 +24,13 @@ MAX_ITERATIONS = 16
 # First guesses of λ as shares of the chord's gradient, tried in turn.
 FIRST_GUESSES = (0.7, 0.15)
 MOST_BACKWARD_TILT = -0.5
-LEAST_SHARE_IF_BACKWARD = 0.93
+PLAUSIBLE_SHARES = 0.93, 1.15
+
+
+def free_normal(slices: Slices) -> np.ndarray:
+    """N′ if the soil's side forces are parallel to the base."""
+    horizontal = slices.loads.horizontal + slices.loads.pond_side_force
+    return slices.loads.vertical * slices.cos - horizontal * slices.sin - slices.pore_pressure * slices.length
 
 
 class Balance(NamedTuple):
@@ -44,8 +50,7 @@ class Balance(NamedTuple):
     def of(cls, slices: Slices, method: Method) -> Balance:
         outline, loads, sin, cos = slices.outline, slices.loads, slices.sin, slices.cos
         horizontal = loads.horizontal + loads.pond_side_force
-        normal = loads.vertical * cos - horizontal * sin - slices.pore_pressure * slices.length
-        strength = slices.c * slices.length + normal * slices.tan_phi
+        strength = slices.c * slices.length + free_normal(slices) * slices.tan_phi
         x, z = outline.x_middle - outline.x[0], outline.z_middle - outline.z_left[0]
         couple = loads.couple - (z * loads.pond_side_force).sum(axis=0)
         if method is Method.SPENCER:
@@ -64,34 +69,47 @@ class Balance(NamedTuple):
         rejection = np.full(len(start), int(Rejection.NOT_CONVERGED))
         pending = np.flatnonzero(start > 0)
         for share in FIRST_GUESSES:
-            if len(pending):
-                part = self.take(pending)
-                guess = share * np.clip(gradient[pending], -1.5, 1.5) / part.shape.mean(axis=0) ** 0.5
-                fs[pending], ratio[pending], rejection[pending] = part._attempt(start[pending], guess)
-                pending = pending[rejection[pending] >= int(Rejection.NOT_CONVERGED)]
+            if not len(pending):
+                break
+            part = self.take(pending)
+            guess = share * np.clip(gradient[pending], -1.5, 1.5) / part.shape.mean(axis=0) ** 0.5
+            root_fs, root_ratio, converged, usual = part._iterate(start[pending], guess)
+            reasons = np.where(converged, 0, int(Rejection.NOT_CONVERGED))
+            reject(reasons, part._has_small_m_alpha(root_fs, root_ratio), Rejection.SMALL_M_ALPHA)
+            spurious = part._is_spurious(root_fs / start[pending], root_ratio, usual)
+            reject(reasons, spurious, Rejection.SPURIOUS_ROOT)
+            # A plausible root of the unusual kind stands only until a usual one is found.
+            better = (rejection[pending] != 0) | ((reasons == 0) & usual)
+            at = pending[better]
+            fs[at], ratio[at], rejection[at] = root_fs[better], root_ratio[better], reasons[better]
+            pending = pending[(reasons != 0) | ~usual]
         return fs, ratio, rejection
 
-    def _attempt(self, start: np.ndarray, guess: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        fs, ratio, converged, rising = self._iterate(start.copy(), guess)
-        rejection = np.where(converged, 0, int(Rejection.NOT_CONVERGED))
+    def _has_small_m_alpha(self, fs: np.ndarray, ratio: np.ndarray) -> np.ndarray:
         tilt = ratio * (self.shape if len(self.shape) == 1 else (self.shape[:-1] + self.shape[1:]) / 2)
         along, across = self._coefficients(fs)
         m_alpha = (along + tilt * across) / (fs * np.sqrt(1 + tilt**2))
         passive = (self.sin < tilt * self.cos) & (self.strength != 0)
-        reject(rejection, (passive & (m_alpha < LEAST_M_ALPHA)).any(axis=0), Rejection.SMALL_M_ALPHA)
-        # The equations often have a second root, with side shear that helps the soil uphill.
-        backwards = (tilt.mean(axis=0) < MOST_BACKWARD_TILT) | ((ratio < 0) & (fs < LEAST_SHARE_IF_BACKWARD * start))
-        reject(rejection, backwards | ~rising, Rejection.SPURIOUS_ROOT)
-        return fs, ratio, rejection
+        return (passive & (m_alpha < LEAST_M_ALPHA)).any(axis=0)
+
+    def _is_spurious(self, share: np.ndarray, ratio: np.ndarray, usual: np.ndarray) -> np.ndarray:
+        """The equations often have several roots. `share` is F over the simplified method's F.
+
+        At the usual root the F of force equilibrium rises through that of moment equilibrium as λ grows.
+        Any other root, or one whose side shear acts backwards, must agree with the simplified method.
+        """
+        low, high = PLAUSIBLE_SHARES
+        backwards = (ratio * self.shape.mean(axis=0) < MOST_BACKWARD_TILT) | ((ratio < 0) & (share < low))
+        return backwards | (~usual & ((ratio < 0) | (share < low) | (share > high)))
 
     def _iterate(self, fs: np.ndarray, ratio: np.ndarray) -> tuple[np.ndarray, ...]:
-        converged, rising = np.zeros(len(fs), bool), np.zeros(len(fs), bool)
+        converged, usual = np.zeros(len(fs), bool), np.zeros(len(fs), bool)
         # The last point at which every m_α was positive: a step across a pole is drawn back towards it.
         safe_fs, safe_ratio = fs.copy(), np.zeros(len(fs))
         part, live = self, np.arange(len(fs))
         for _ in range(MAX_ITERATIONS):
             f, r = fs[live], ratio[live]
-            step_f, step_r, safe, rising[live] = part._newton_step(f, r)
+            step_f, step_r, safe, usual[live] = part._newton_step(f, r)
             size = np.maximum(np.abs(step_f) / f, np.abs(step_r) / (1 + np.abs(r)))
             damping = np.minimum(1, 0.3 / size)
             safe_fs[live], safe_ratio[live] = (
@@ -106,7 +124,7 @@ class Balance(NamedTuple):
                 break
             if len(going) < 0.7 * len(live):
                 part, live = part.take(going), live[going]
-        return fs, ratio, converged, rising
+        return fs, ratio, converged, usual
 
     def _coefficients(self, fs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return fs * self.cos + self.sin * self.tan_phi, fs * self.sin - self.cos * self.tan_phi

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .interslice import LEAST_M_ALPHA, Balance
+from .interslice import LEAST_M_ALPHA, Balance, free_normal
 from .model import Method
 from .rejection import Rejection, reject
 from .slicing import Slices
@@ -21,6 +21,8 @@ TOLERANCE = 1e-6
 MAX_ITERATIONS = 40
 # A driving force below this share of the soil's weight is rounding noise.
 LEAST_DRIVE = 1e-6
+# A surface this close to its chord, as a share of its length, is one plane with rounded coordinates.
+STRAIGHT = 1e-4
 
 
 class Solution(NamedTuple):
@@ -134,37 +136,46 @@ def _janbu_correction(slices: Slices) -> np.ndarray:
 
 
 def _rigorous(slices: Slices, method: Method) -> Solution:
-    sag, gradient = _offsets_from_chord(slices)
+    gradient = _offsets_from_chord(slices)[1]
     start = _janbu(slices) if slices.centre is None else _bishop(slices)
-    driven = start.rejection != int(Rejection.NO_DRIVING_FORCE)
-    balance = Balance.of(slices, method)
     simplified = start.fs if start.correction is None else start.fs / start.correction
-    fs, interslice, rejection = balance.solve(np.where(driven, simplified, np.nan), gradient)
-    rejection[~driven] = int(Rejection.NO_DRIVING_FORCE)
+    driven, is_plane = start.rejection != int(Rejection.NO_DRIVING_FORCE), _is_one_plane(slices)
+    balance = Balance.of(slices, method)
+    fs, interslice, rejection = balance.solve(np.where(driven & ~is_plane, simplified, np.nan), gradient)
 
-    # Side forces cannot alter FS on one plane with one φ, on a φ = 0 circle, or with no strength.
-    if slices.centre is None:
-        in_base = slices.length > 0
-        spread = np.where(in_base, slices.tan_phi, -np.inf).max(0) - np.where(in_base, slices.tan_phi, np.inf).min(0)
-        determinate = (sag < 1e-7) & (spread == 0)
-    else:
-        determinate = ~slices.tan_phi.any(axis=0) & ~slices.on_rock
-    determinate = (determinate | (start.fs < 10 * TOLERANCE)) & (start.rejection == 0)
-    interslice[determinate & (rejection != 0)] = np.nan
+    # Side forces cannot alter FS on a φ = 0 circle or with no strength, so it stands even if none are found.
+    determinate = start.fs < 10 * TOLERANCE
+    if slices.centre is not None:
+        determinate |= ~slices.tan_phi.any(axis=0) & ~slices.on_rock
+    determinate &= start.rejection == 0
+    interslice[rejection != 0] = np.nan
     fs[determinate], rejection[determinate] = start.fs[determinate], 0
+    if is_plane.any():
+        # One plane carries a rigid block, whose strength is summed piece by piece.
+        drive = balance.drive.sum(axis=0)
+        fs[is_plane] = np.maximum(balance.strength.sum(axis=0) / drive, 0)[is_plane]
+        rejection[is_plane] = _undriven(slices, drive, 1.0)[is_plane]
+    rejection[~driven] = int(Rejection.NO_DRIVING_FORCE)
     return Solution(fs, rejection, None, interslice, np.where(start.rejection == 0, start.fs, np.inf))
 
 
+def _is_one_plane(slices: Slices) -> np.ndarray:
+    if slices.centre is not None:
+        return np.zeros(len(slices.on_rock), bool)
+    return _offsets_from_chord(slices)[0] < STRAIGHT
+
+
 def base_forces(slices: Slices, method: Method, solution: Solution) -> tuple[np.ndarray, np.ndarray]:
-    """The effective normal force N′ and the mobilised shear on every base."""
+    """The effective normal force N′ and the mobilised shear on every base of a single trial."""
     fs = np.maximum(solution.fs if solution.correction is None else solution.fs / solution.correction, 1e-9)
+    cohesion = slices.c * slices.length
     if method is Method.FELLENIUS:
         normal = _fellenius_normal(slices)
-        return normal, (slices.c * slices.length + normal * slices.tan_phi) / fs
-    vertical = slices.loads.vertical
-    if solution.interslice is not None and np.isfinite(solution.interslice).all():
-        vertical = vertical + Balance.of(slices, method).side_shear(fs, solution.interslice)
-    cohesion = slices.c * slices.length
-    effective = vertical - slices.pore_pressure * slices.outline.width
-    normal = (effective - cohesion * slices.sin / fs) / (slices.cos + slices.sin * slices.tan_phi / fs)
+    elif solution.interslice is not None and _is_one_plane(slices).all():
+        normal = free_normal(slices)
+    else:
+        effective = slices.loads.vertical - slices.pore_pressure * slices.outline.width
+        if solution.interslice is not None and np.isfinite(solution.interslice).all():
+            effective += Balance.of(slices, method).side_shear(fs, solution.interslice)
+        normal = (effective - cohesion * slices.sin / fs) / (slices.cos + slices.sin * slices.tan_phi / fs)
     return normal, (cohesion + normal * slices.tan_phi) / fs

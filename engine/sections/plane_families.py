@@ -75,10 +75,11 @@ class BlockFamily(PlaneFamily):
         x = np.clip(np.sort(points[:, 2:4].T, axis=0), toe + 1e-3 * (head - toe), head - 2e-3 * (head - toe))
         x[1] = np.maximum(x[1], x[0] + 1e-3 * (head - toe))
         z = self._elevation(x, points[:, 4:].T)
-        span = np.maximum(head - toe, 1e-300)
+        tiny = 1e-3 * self._profile.tolerance
+        span = np.maximum(head - toe, tiny)
         z = np.minimum(z, z_toe + (z_head - z_toe) * (x - toe) / span)
-        z[0] = np.minimum(z[0], z_toe + (z[1] - z_toe) * (x[0] - toe) / np.maximum(x[1] - toe, 1e-300))
-        z[1] = np.minimum(z[1], z_head + (z[0] - z_head) * (head - x[1]) / np.maximum(head - x[0], 1e-300))
+        z[0] = np.minimum(z[0], z_toe + (z[1] - z_toe) * (x[0] - toe) / np.maximum(x[1] - toe, tiny))
+        z[1] = np.minimum(z[1], z_head + (z[0] - z_head) * (head - x[1]) / np.maximum(head - x[0], tiny))
         return Planes(toe, head, np.vstack([toe, x, head]), np.vstack([z_toe, z, z_head]))
 
     def _elevation(self, x: np.ndarray, level: np.ndarray) -> np.ndarray:

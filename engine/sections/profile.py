@@ -15,6 +15,15 @@ from .pond import Pond
 from .segments import Segments
 
 RELATIVE_TOLERANCE = 1e-8
+LEDGE = 1e-5
+
+
+def _with_ledges(ground: np.ndarray) -> np.ndarray:
+    """A vertical face at an end of the ground needs a sliver of ground beyond it to stand on."""
+    ledge = np.array([LEDGE * (ground[-1, 0] - ground[0, 0]), 0])
+    before = [ground[0] - ledge] if ground[1, 0] - ground[0, 0] < ledge[0] / 10 else []
+    after = [ground[-1] + ledge] if ground[-1, 0] - ground[-2, 0] < ledge[0] / 10 else []
+    return np.vstack([*before, ground, *after])
 
 
 class Frame:
@@ -22,8 +31,9 @@ class Frame:
 
     def __init__(self, section: Section, direction: Direction) -> None:
         self.sign = -1.0 if direction is Direction.RIGHT else 1.0
-        self.origin = np.array(section.ground[0 if self.sign > 0 else -1])
-        self.origin[1] = min(z for _, z in section.ground)
+        ground = _with_ledges(np.array(section.ground))
+        self.origin = np.array([ground[0 if self.sign > 0 else -1, 0], ground[:, 1].min()])
+        self.ground = self.local(ground)
 
     def local(self, points: object) -> np.ndarray:
         """A line's points, again with x ascending."""
@@ -58,7 +68,7 @@ class Profile:
     def __init__(self, section: Section, direction: Direction) -> None:
         self.section, self.direction = section, direction
         self.frame, self.soils = Frame(section, direction), Soils(section)
-        ground = self.frame.local(section.ground)
+        ground = self.frame.ground
         self.width = float(ground[-1, 0])
         self.relief = float(ground[:, 1].max())
         if not 1e-4 * self.relief < self.width > 1e-6:

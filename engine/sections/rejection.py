@@ -28,7 +28,7 @@ EXPLANATIONS = {
     "leaves_ground": "the surface comes out of the ground between its ends",
     "too_shallow": "the slip is shallower than the least depth, or holds no soil",
     "outside_limits": "the head lies outside the search limits",
-    "in_rock": "the surface cuts rock, crosses bare rock, or is blocked by a step in the rock",
+    "in_rock": "the surface cuts rock, crosses bare rock, or is blocked by a step or ridge of rock",
     "sharp_corner": "the planes are too steep, or meet too sharply, for the soil to slide along them",
     "no_driving_force": "nothing drives the soil in this direction",
     "small_m_alpha": "m_α is below 0.2 where the base rises against the movement, so forces are unrealistic",

@@ -25,11 +25,17 @@ SLACK = 100
 
 
 def end_at_crack(profile: Profile, trials: Trials) -> Trials:
-    """Ends each surface where it last lies at the crack's depth; one that never does, where it is deepest."""
-    if not profile.has_crack:
+    """Ends each surface where it last lies at the crack's depth.
+
+    A surface that is never that deep is left whole; but if the crack holds water, it ends where it is
+    deepest, so that shallow slips do not escape the thrust.
+    """
+    crack = profile.section.tension_crack
+    if crack is None or not profile.has_crack:
         return trials
     probe = trials.probe(profile.crack_segments)
-    deep_enough = np.minimum(probe.greatest_gap(), 0) - profile.tolerance
+    holds_water = crack.filled or crack.water_depth > 0
+    deep_enough = np.where(holds_water, np.minimum(probe.greatest_gap(), 0), 0) - profile.tolerance
     trial, x = trials.crossings(profile.crack_segments)
     last_crossing = group_max(x, np.bincount(trial, minlength=len(trials.toe)))
     head = np.maximum(last_crossing, probe.last_x(probe.gap >= deep_enough[probe.trial]))
@@ -52,12 +58,14 @@ def screen_shape(profile: Profile, trials: Trials) -> np.ndarray:
 
 
 def meets_rock(profile: Profile, slices: Slices) -> np.ndarray:
-    """Bare rock parts a slip in two, and a step up in the rock stops it."""
+    """Bare rock parts a slip in two; a step up in the rock, or a ridge above the circle's centre, stops it."""
     outline, slack = slices.outline, SLACK * profile.tolerance
     blocked = np.zeros(outline.x.shape[1], bool)
     if profile.bare_length[-1]:
         bare = np.interp(outline.x[[0, -1]], profile.edges, profile.bare_length)
         blocked |= bare[1] - bare[0] > slack
+    if slices.centre is not None and slices.on_rock.any():
+        blocked |= outline.z_left.max(axis=0) > slices.centre[1] + slack
     if profile.has_rock_steps:
         blocked |= outline.drops.min(axis=0) < -slack
     return blocked
@@ -90,9 +98,9 @@ class Judge:
     def _judge_batch(self, whole: Trials, detail: Detail, screened: bool) -> np.ndarray:
         profile, trials = self.profile, end_at_crack(self.profile, whole)
         fs = np.full(len(trials.toe), np.inf)
+        # The crack may have cut off the only part that was deep enough.
+        screened = screened and not (profile.has_crack and profile.section.limits.min_depth)
         rejection = np.zeros(len(fs), int) if screened else screen_shape(profile, trials)
-        if profile.has_crack and profile.section.limits.min_depth and screened:
-            rejection = screen_shape(profile, trials)
         outside = (trials.head < self._head_range[0]) | (trials.head > self._head_range[1])
         reject(rejection, outside, Rejection.OUTSIDE_LIMITS)
         kept = np.flatnonzero(rejection == 0)

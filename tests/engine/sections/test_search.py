@@ -9,6 +9,7 @@ import pytest
 
 from slope_stability.engine.errors import Cancelled
 from slope_stability.engine.sections import (
+    Circle,
     Direction,
     Layer,
     Polyline,
@@ -182,3 +183,16 @@ def test_cancelling_stops_the_search():
     answers = iter([False, False, True])
     with pytest.raises(Cancelled):
         analyse(random_section(0), cancel=lambda: next(answers))
+
+
+@pytest.mark.parametrize("ground", [[(0, 0), (0, 10), (30, 10)], [(0, 10), (30, 10), (30, 0)]])
+def test_a_vertical_face_at_the_very_end_of_the_ground_counts(ground):
+    assert analyse(one_soil(ground, c=40, phi=0)).fs == pytest.approx(40 / (0.261 * 19 * 10), rel=0.005)
+
+
+def test_a_slip_that_follows_the_rock_cannot_cross_a_ridge_or_a_step_up():
+    ridge = [(0, 0), (20, 8), (40, 0)]
+    over_ridge = Section(ridge, [Layer("soil", 5, 30, 20, [(x, z - 1) for x, z in ridge])], surface=Circle(17, 5, 16))
+    stepped = Layer("soil", 5, 30, 20, [(0, -1), (17, -1), (17, -3), (60, -3)])
+    at_step = Section(BENCHES, [stepped], surface=Circle(20, 18, 23))
+    assert analyse(over_ridge).rejected == analyse(at_step).rejected == {"in_rock": 1}

@@ -197,3 +197,21 @@ def test_an_unusable_surface_is_refused(slope, surface, message):
 def test_a_circle_under_level_ground_has_no_driving_force():
     section = Section(level(0), [Layer("soil", 10, 30, 20, level(-20))], surface=Circle(0, 5, 10))
     assert analyse(section).rejected == {"no_driving_force": 1}
+
+
+@pytest.mark.parametrize("method", [Method.SPENCER, Method.MORGENSTERN_PRICE])
+@pytest.mark.parametrize(("upper", "lower"), [((5, 15), (40, 35)), ((40, 35), (5, 15))])
+def test_a_plane_through_layers_is_summed_piece_by_piece(slope, method, upper, lower):
+    layers = [Layer("upper", *upper, 20, level(4)), Layer("lower", *lower, 20, level(-9))]
+    section = slope(angle=90, layers=layers, surface=Polyline([(0, 0), (10, 10)]), method=method)
+    pieces = ((lower, 4, 20 * 4 * 8), (upper, 6, 20 * 6 * 3))
+    strength = sum(2 * c * rise + weight * math.tan(math.radians(phi)) for (c, phi), rise, weight in pieces)
+    assert analyse(section).fs == pytest.approx(strength / 1000, rel=1e-6)
+
+
+def test_a_slip_shallower_than_the_crack_is_cracked_only_by_water(slope):
+    section = slope(angle=45, surface=Polyline([(0, 0), (12.5, 10)]))
+    dry, wet = (analyse(replace(section, tension_crack=TensionCrack(5, filled=f))) for f in (False, True))
+    assert dry.fs == analyse(section).fs
+    assert wet.slip.crack == pytest.approx((2, 2), abs=1e-4)
+    assert all(any("too shallow" in note for note in result.notes) for result in (dry, wet))

@@ -82,7 +82,8 @@ def brute_force(section: Section, stations: int = STATIONS) -> tuple[float, int]
 
 
 def _zoom(circles: _Circles, grid: np.ndarray, fs: np.ndarray, cell: np.ndarray) -> float:
-    order, chosen = np.argsort(fs)[: np.isfinite(fs).sum()], []
+    order = np.argsort(fs)[: np.isfinite(fs).sum()]
+    chosen: list[int] = []
     while len(order) and len(chosen) < ZOOMED:
         chosen.append(order[0])
         order = order[(np.abs(grid[order] - grid[order[0]]) > 2 * cell).any(axis=1)]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+import re
 from collections.abc import Sequence
 from enum import Enum
 from typing import Any, TypeVar
@@ -30,15 +31,15 @@ def shown(value: object) -> str:
 def number(key: str, value: Any, low: float = -LARGEST_NUMBER, high: float = LARGEST_NUMBER) -> float:
     is_real = type(value) is float or (isinstance(value, numbers.Real) and not isinstance(value, bool))
     if not is_real:
-        raise InputError(f"'{key}' must be a number such as 12.5, not {shown(value)}.")
+        raise InputError(f"'{key}' must be a number, without quotes or a unit, not {shown(value)}.")
     if not low <= value <= high:
         raise InputError(f"'{key}' is {shown(value)}; it must be a number from {low:g} to {high:g}.")
     return float(value)
 
 
 def positive(key: str, value: Any) -> float:
-    if number(key, value) <= 0:
-        raise InputError(f"'{key}' is {value:g}; it must be greater than 0.")
+    if number(key, value, 0) == 0:
+        raise InputError(f"'{key}' is 0; it must be greater than 0.")
     return float(value)
 
 
@@ -53,8 +54,8 @@ def text(key: str, value: Any) -> str:
         raise InputError(f"'{key}' must be text in quotes, not {shown(value)}.")
     if len(value) > MAX_NAME_LENGTH:
         raise InputError(f"'{key}' has {len(value):,} characters; the limit is {MAX_NAME_LENGTH}.")
-    # JSON can spell half a surrogate pair, which no output file can hold.
-    return value.encode("utf-8", "replace").decode("utf-8")
+    # JSON can spell control characters and halves of surrogate pairs, which outputs cannot hold.
+    return re.sub(r"[\x00-\x1f\x7f\ud800-\udfff]", " ", value).strip()
 
 
 def choice(key: str, value: Any, options: type[Choice]) -> Choice:
@@ -81,12 +82,12 @@ def interval(key: str, value: Any) -> Point | None:
     return start, end
 
 
-def line(key: str, value: Any) -> Line:
-    if isinstance(value, Line):
+def line(key: str, value: Any, most: int = MAX_POINTS) -> Line:
+    if isinstance(value, Line) and len(value) <= most:
         return value
     rows = sequence(key, value, "[[0, 10], [20, 15]]")
-    if not 2 <= len(rows) <= MAX_POINTS:
-        raise InputError(f"'{key}' has {len(rows):,} point(s); a line needs from 2 to {MAX_POINTS:,}.")
+    if not 2 <= len(rows) <= most:
+        raise InputError(f"'{key}' has {len(rows):,} point(s); a line needs from 2 to {most:,}.")
     points = [row if _is_plain_point(row) else _point(f"{key}[{i}]", row) for i, row in enumerate(rows)]
     for index, (before, after) in enumerate(zip(points, points[1:]), 1):
         if after[0] < before[0]:

@@ -98,8 +98,17 @@ class CircleFamily:
     def evaluate(self, points: np.ndarray, detail: Detail) -> np.ndarray:
         return self.judge(self.trials(points), detail, screened=True)
 
-    def _half_angles(self, pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The least and greatest allowed (NaN if no arc fits), and those that touch each boundary."""
+    def _special_angles(self, pairs: np.ndarray) -> np.ndarray:
+        """Half-angles along the last axis: the least allowed (NaN if no arc fits), the greatest, and those
+        at which the arc touches each layer's bottom."""
+        flat = pairs.reshape(-1, 2)
+        special = np.full((len(flat), 2 + len(self._profile.section.layers)), np.nan)
+        real = np.flatnonzero(np.isfinite(flat[:, 0]))
+        for batch in self.judge.batches(*self.stations.point(flat[real].T)[0]):
+            special[real[batch]] = self._half_angles(flat[real[batch]])
+        return special.reshape(*pairs.shape[:-1], special.shape[1])
+
+    def _half_angles(self, pairs: np.ndarray) -> np.ndarray:
         profile, chords = self._profile, Chords(self.stations, pairs)
         # Any deeper and the arc would overhang at its upper end.
         greatest = np.arctan2(chords.cos, np.abs(chords.sin)) - 1e-4
@@ -111,11 +120,11 @@ class CircleFamily:
             rejection[(least > greatest) & (rejection == 0)] = int(Rejection.TOO_SHALLOW)
         self.judge.count(rejection[rejection > 0])
         least[rejection > 0] = np.nan
-        return least[:, None], greatest[:, None], chords.touching(profile.bottom_segments, 1e-5)
+        return np.column_stack([least, greatest, chords.touching(profile.bottom_segments, 1e-5)])
 
     def seeds(self) -> np.ndarray:
         pairs = self.stations.first_pairs(density=3.0)
-        least, greatest, tangent = self._half_angles(pairs)
+        least, greatest, tangent = np.split(self._special_angles(pairs), [1, 2], axis=1)
         tangent[~((tangent > least) & (tangent < greatest))] = np.nan
         tangent = np.sort(tangent, axis=1)[:, : self._profile.levels]
         angles = np.concatenate([least + (greatest - least) * FIRST_DEPTHS, tangent], axis=1)
@@ -142,13 +151,6 @@ class CircleFamily:
             special = self._special_angles(meeting)
             around.append(_allowed(meeting, np.take_along_axis(special, closest, axis=2), special))
         return np.concatenate(around, axis=1)
-
-    def _special_angles(self, pairs: np.ndarray) -> np.ndarray:
-        """Along the last axis: the least, the greatest, then those that touch each boundary."""
-        real = np.isfinite(pairs[..., 0])
-        special = np.full((*real.shape, 2 + len(self._profile.section.layers)), np.nan)
-        special[real] = np.concatenate(self._half_angles(pairs[real]), axis=1)
-        return special
 
     def separation(self, points: np.ndarray, point: np.ndarray) -> np.ndarray:
         """How unlike `point` each of `points` is: at 1 or more it may belong to another minimum."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from .given import ROUNDING
 from .loads import crack_level, is_flooded
 from .methods import Solution, base_forces, solve
 from .model import Circle, Method
@@ -73,7 +74,8 @@ def _crack(profile: Profile, slices: Slices) -> Crack | None:
     beside = profile.locate(outline.x[-1] + np.array([-1, 1]) * profile.tolerance)
     foot = float(outline.z_right[-1, 0])
     depth = float(profile.ground.value(*beside).min()) - foot
-    if depth < 1e-3 * float(outline.x[-1, 0] - outline.x[0, 0]):
+    span = float(outline.x[-1, 0] - outline.x[0, 0])
+    if depth < span * (1e-4 if profile.has_crack else ROUNDING):
         return None
     if profile.pond is not None and is_flooded(profile, profile.pond, outline)[0]:
         return Crack(depth, depth)

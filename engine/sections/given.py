@@ -12,8 +12,10 @@ from .profile import Profile
 from .surfaces import Arcs, Planes, Trials
 
 # Printed coordinates are rounded: within this share of its width, a surface is taken to meet a line.
-ROUNDING = 1e-3
-MAX_STRETCHES = 200
+ROUNDING = 5e-3
+# Likewise for a circle that passes through a corner of the ground.
+GRAZING = 1e-4
+MAX_STRETCHES = 20
 
 
 def stretches(profile: Profile, surface: Circle | Polyline) -> Trials:
@@ -22,17 +24,17 @@ def stretches(profile: Profile, surface: Circle | Polyline) -> Trials:
     if whole.head[0] - whole.toe[0] <= 100 * profile.tolerance:
         raise InputError("'surface' lies beyond the ends of the ground. Check its x coordinates.")
     probe = whole.probe(profile.ground_segments)
-    slack = ROUNDING * min(whole.head[0] - whole.toe[0], profile.width)
+    slack = GRAZING * min(whole.head[0] - whole.toe[0], profile.width)
     x, gap = probe.x[[0, -1]].ravel(), probe.gap[[0, -1]].ravel()
     crossings = whole.crossings(profile.ground_segments)[1]
     cuts = np.unique(np.concatenate([whole.toe, whole.head, crossings, x[gap <= profile.tolerance]]))
-    pieces = _between(whole, cuts[:-1], cuts[1:])
-    depth = pieces.probe(profile.ground_segments).greatest_gap()
-    deepest = np.sort(np.argsort(-depth, kind="stable")[:MAX_STRETCHES])
-    buried = deepest[depth[deepest] > 100 * profile.tolerance]
-    toes, heads = pieces.toe[buried], pieces.head[buried]
+    middle, width = (cuts[:-1] + cuts[1:])[:, None] / 2, np.diff(cuts)
+    depth = (profile.ground.value(*profile.locate(middle)) - whole.height(middle))[:, 0]
+    buried = np.flatnonzero(np.minimum(depth, width) > 100 * profile.tolerance)
+    buried = buried[np.argsort(-(depth * width)[buried], kind="stable")[:MAX_STRETCHES]]
+    toes, heads = cuts[buried], cuts[buried + 1]
     if isinstance(whole, Arcs):
-        toes, heads = _with_toe_circles(toes, heads, x[(gap > 0) & (gap < 0.1 * slack)])
+        toes, heads = _with_toe_circles(toes, heads, np.unique(x[(gap > 0) & (gap < slack)])[:MAX_STRETCHES])
     return _between(whole, toes, heads)
 
 

@@ -16,6 +16,7 @@ MIN_SLICES = 4
 MAX_SLICES = 5000
 MAX_LAYERS = 200
 MAX_SURCHARGES = 200
+MAX_POLYLINE_POINTS = 2000
 MAX_FRICTION = 89.0
 
 Points = Sequence[Sequence[float]]
@@ -147,7 +148,7 @@ class Polyline:
     points: Points
 
     def __post_init__(self) -> None:
-        _store(self, points=checks.line("polyline", self.points))
+        _store(self, points=checks.line("polyline", self.points, MAX_POLYLINE_POINTS))
 
 
 Surface = Union[Circle, Polyline, Search]

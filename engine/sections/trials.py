@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Callable, Optional
 
@@ -84,16 +85,23 @@ class Judge:
 
     def __call__(self, trials: Trials, detail: Detail, screened: bool = False) -> np.ndarray:
         """FS, or inf for a rejected trial. `screened` vouches for the trials' shape and depth."""
-        profile = self.profile
         fs = np.full(len(trials.toe), np.inf)
-        cells = profile.edges.searchsorted(trials.head) - profile.edges.searchsorted(trials.toe)
-        work = (4 * detail.slices + cells * (profile.levels + 3 * detail.ground_corners)).cumsum()
-        starts = [0, *(np.flatnonzero(np.diff(work // BATCH_ELEMENTS)) + 1)] if len(fs) else []
-        for start, stop in zip(starts, [*starts[1:], len(fs)]):
+        for batch in self.batches(trials.toe, trials.head, detail):
+            fs[batch] = self._judge_batch(trials.take(batch), detail, screened)
+        return fs
+
+    def batches(self, toe: np.ndarray, head: np.ndarray, detail: Detail | None = None) -> Iterator[slice]:
+        """Runs of trials that each take a similar, small amount of work. Stops if the user cancels."""
+        profile = self.profile
+        cells = np.abs(profile.edges.searchsorted(head) - profile.edges.searchsorted(toe))
+        work = (cells + 1) * profile.levels
+        if detail is not None:
+            work += 4 * detail.slices + 3 * cells * detail.ground_corners
+        starts = np.flatnonzero(np.diff(work.cumsum() // BATCH_ELEMENTS, prepend=-1))
+        for start, stop in zip(starts, [*starts[1:], len(toe)]):
             if self._cancel is not None and self._cancel():
                 raise Cancelled
-            fs[start:stop] = self._judge_batch(trials.take(slice(start, stop)), detail, screened)
-        return fs
+            yield slice(start, stop)
 
     def _judge_batch(self, whole: Trials, detail: Detail, screened: bool) -> np.ndarray:
         profile, trials = self.profile, end_at_crack(self.profile, whole)

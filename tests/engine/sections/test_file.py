@@ -50,6 +50,10 @@ def test_encodings(read, encoding):
     assert read(TEXT.replace("fill", "limón").replace("\n", "\r\n").encode(encoding)).layers[0].name == "limón"
 
 
+def test_control_characters_leave_a_name(read):
+    assert read(TEXT.replace("fill", r"old\u0000fill\ud800")).layers[0].name == "old fill"
+
+
 def test_imperial_water_is_the_default_in_imperial_units():
     data = {key: value for key, value in json.loads(TEXT).items() if key != "gamma_w"}
     assert section_from_dict({**data, "units": "imperial"}).gamma_w == 62.4

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
+BatchFunction = Callable[[Any, Item, Callable[[], None]], Outcome]
 
 # Beyond this the tile loop waits on the disk, and memory grows for nothing.
 _MOST_THREADS = 4
@@ -26,9 +27,9 @@ class Executor(Protocol):
         """Computes the plan and stages the outputs named in `paths`."""
 
     def map_batches(
-        self, run: Run, function: Callable[[Any, Item], Outcome], shared: Any, batches: Sequence[Item]
+        self, run: Run, function: BatchFunction[Item, Outcome], shared: Any, batches: Sequence[Item]
     ) -> Iterator[Outcome]:
-        """`function(shared, batch)` for each batch, in order, perhaps on other machines.
+        """`function(shared, batch, check_cancelled)` for each batch, in order, perhaps on other machines.
 
         So `function` is module-level, its arguments can be serialised, and it returns plain JSON data.
         """
@@ -69,9 +70,8 @@ class LocalExecutor:
         return plan.write(plan.window, staged, self.threads, run.progress, run.check_cancelled)
 
     def map_batches(
-        self, run: Run, function: Callable[[Any, Item], Outcome], shared: Any, batches: Sequence[Item]
+        self, run: Run, function: BatchFunction[Item, Outcome], shared: Any, batches: Sequence[Item]
     ) -> Iterator[Outcome]:
         # Batches work on small arrays, which hold the interpreter lock: threads would only contend for it.
         for batch in batches:
-            run.check_cancelled()
-            yield function(shared, batch)
+            yield function(shared, batch, run.check_cancelled)

@@ -57,6 +57,7 @@ class Field:
     name: str
     type: type  # str, int, float or bool
     alias: str = ""
+    hidden: bool = False  # from the attribute table and form
 
 
 @dataclass

@@ -49,6 +49,7 @@ class Run:
         self.layers: dict[str, Layer] = {}
         self.warnings: list[str] = []
         self.notes: list[str] = []
+        self.sources: list[Any] = []
         self._feedback = feedback
         self._sinks: list[tuple[str, Sink, FeatureTable]] = []
 
@@ -82,13 +83,18 @@ class Run:
         given = [p for p in self.parameters if not p.is_output and self[p.name] is not None]
         return [(parameter, _in_words(parameter, self[parameter.name])) for parameter in given]
 
+    def add_input(self, name: str, layer: Any) -> None:
+        """A raster, vector layer or sheet that the run reads, and so must not overwrite."""
+        self.sources.append(layer)
+        self.staging.protect(name, layer.files)
+
     def begin(self) -> None:
         # qgis_process ignores a mistyped parameter name, so show what arrived.
         self._feedback.info("Values used: " + ", ".join(f"{p.name}={text}" for p, text in self.inputs()))
         for parameter in self.parameters:
             value = self[parameter.name]
             if value is not None and parameter.kind in _LAYER_KINDS:
-                self.staging.protect(parameter.name, value.files)
+                self.add_input(parameter.name, value)
             elif value is not None and parameter.kind is Kind.FILE:
                 self.staging.protect(parameter.name, [value])
         for parameter in self.parameters:

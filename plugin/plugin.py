@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QMenu
 
@@ -20,6 +21,7 @@ class SlopeStabilityPlugin:
         self._iface = iface  # None under qgis_process
         self._provider: SlopeStabilityProvider | None = None
         self._menu: QMenu | None = None
+        self._viewer: Any = None
 
     def initProcessing(self) -> None:
         if self._provider is None:
@@ -34,8 +36,23 @@ class SlopeStabilityPlugin:
                 if job.group == group:
                     menu.addAction(f"{job.title}…").triggered.connect(partial(_open_dialog, job.id))
             menu.addSeparator()
+        menu.addAction(QIcon(ICON), "Section viewer").triggered.connect(self._show_viewer)
+
+    def _show_viewer(self, _checked: bool = False) -> None:
+        if self._viewer is None:
+            from .viewer.dock import SectionViewer
+
+            self._viewer = SectionViewer(self._iface)
+            self._iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self._viewer)
+            self._iface.mainWindow().resizeDocks([self._viewer], [380], Qt.Orientation.Vertical)
+        self._viewer.setUserVisible(True)
 
     def unload(self) -> None:
+        if self._viewer is not None:
+            self._viewer.shut_down()
+            self._iface.removeDockWidget(self._viewer)
+            self._viewer.deleteLater()
+            self._viewer = None
         if self._menu is not None:
             self._iface.pluginMenu().removeAction(self._menu.menuAction())
             self._menu.deleteLater()

@@ -76,9 +76,7 @@ class Window(NamedTuple):
         return self.height * self.width
 
     def grown(self, margin: int) -> Window:
-        return Window(
-            self.row - margin, self.column - margin, self.height + 2 * margin, self.width + 2 * margin
-        )
+        return Window(self.row - margin, self.column - margin, self.height + 2 * margin, self.width + 2 * margin)
 
     def clipped(self, other: Window) -> Window:
         row, column = max(self.row, other.row), max(self.column, other.column)
@@ -95,9 +93,7 @@ class Window(NamedTuple):
 
     def centres(self) -> tuple[np.ndarray, np.ndarray]:
         """Column and row coordinates of the cell centres, shaped to broadcast."""
-        return self.column + 0.5 + np.arange(self.width)[None, :], self.row + 0.5 + np.arange(self.height)[
-            :, None
-        ]
+        return self.column + 0.5 + np.arange(self.width)[None, :], self.row + 0.5 + np.arange(self.height)[:, None]
 
     def tiles(self, height: int, width: int) -> Iterator[Window]:
         for row in range(self.row, self.row + self.height, height):
@@ -160,6 +156,13 @@ class Grid:
         left, top = math.floor(columns.min() + slack), math.floor(rows.min() + slack)
         right, bottom = math.ceil(columns.max() - slack), math.ceil(rows.max() - slack)
         return Window(top, left, bottom - top, right - left).clipped(self.window)
+
+    def meets(self, x: np.ndarray, y: np.ndarray) -> bool:
+        """Whether the box around the points touches the grid."""
+        columns, rows = self.to_cell(x, y)
+        return bool(
+            columns.max() >= 0 and columns.min() <= self.width and rows.max() >= 0 and rows.min() <= self.height
+        )
 
     def __str__(self) -> str:
         return f"{self.bounds()} ({crs_name(self.crs)})"

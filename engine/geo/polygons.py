@@ -51,14 +51,10 @@ class PolygonSet:
         points = np.column_stack(self.grid.to_cell(ring[:, 0], ring[:, 1]))
         return np.hstack([points, np.concatenate([points[1:], points[:1]])])
 
-    def edges_near(
-        self, left: float, top: float, right: float, bottom: float
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def edges_near(self, left: float, top: float, right: float, bottom: float) -> tuple[np.ndarray, np.ndarray]:
         """Edges (column, row, column, row) of the parts whose box meets this one, and each edge's part."""
         boxes = self._boxes
-        near = np.flatnonzero(
-            (boxes[0] <= right) & (boxes[2] >= left) & (boxes[1] <= bottom) & (boxes[3] >= top)
-        )
+        near = np.flatnonzero((boxes[0] <= right) & (boxes[2] >= left) & (boxes[1] <= bottom) & (boxes[3] >= top))
         members, owner = expand_ranges(self._starts[near], self._counts[near])
         return self._edges[members], near[owner]
 
@@ -70,6 +66,14 @@ class PolygonSet:
         to_the_left = x0 + (row - y0) * (x1 - x0) / (y1 - y0) <= column
         inside = np.flatnonzero(np.bincount(part[to_the_left]) % 2)
         return int(self._values[inside[-1] + 1]) if len(inside) else 0
+
+    def crossings(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        """Where a segment in cell coordinates crosses an edge, as shares of its length."""
+        edges, _ = self.edges_near(*np.minimum(start, end), *np.maximum(start, end))
+        (dx, dy), (x, y), (ex, ey) = end - start, (edges[:, :2] - start).T, (edges[:, 2:] - edges[:, :2]).T
+        with np.errstate(divide="ignore", invalid="ignore"):
+            along, on_edge = (x * ey - y * ex) / (dx * ey - dy * ex), (x * dy - y * dx) / (dx * ey - dy * ex)
+        return np.asarray(along[(along > 0) & (along < 1) & (on_edge >= 0) & (on_edge <= 1)])
 
     def burn(self, window: Window) -> Cover:
         starts, ends, part = self._spans(window)

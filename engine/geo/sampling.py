@@ -57,9 +57,7 @@ def sample_cells(raster: Raster, columns: np.ndarray, rows: np.ndarray) -> np.nd
     """The value of the cell under each point in cell coordinates, read in windows of bounded size."""
     columns, rows = np.broadcast_arrays(columns, rows)
     result = np.full(columns.size, np.nan)
-    inside = np.flatnonzero(
-        (columns >= 0) & (columns < raster.grid.width) & (rows >= 0) & (rows < raster.grid.height)
-    )
+    inside = np.flatnonzero((columns >= 0) & (columns < raster.grid.width) & (rows >= 0) & (rows < raster.grid.height))
     groups = [(inside, columns.ravel()[inside].astype(np.intp), rows.ravel()[inside].astype(np.intp))]
     while groups:
         places, column, row = groups.pop()
@@ -74,6 +72,23 @@ def sample_cells(raster: Raster, columns: np.ndarray, rows: np.ndarray) -> np.nd
         first = row < top + window.height // 2 if tall else column < left + window.width // 2
         groups += [(places[half], column[half], row[half]) for half in (~first, first)]
     return result.reshape(columns.shape)
+
+
+def interpolate(raster: Raster, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Bilinear values at points in the raster's CRS. NaN off the raster, and wherever a void would count."""
+    grid = raster.grid
+    columns, rows = grid.to_cell(x, y)
+    slack = 1e-6
+    inside = (columns > -slack) & (columns < grid.width + slack) & (rows > -slack) & (rows < grid.height + slack)
+    corners, weights = [], []
+    for position, size in ((columns, grid.width), (rows, grid.height)):
+        # The outer half cell carries on the last gradient: a level shelf there would be false.
+        low = np.clip(np.floor(np.where(inside, position, 0) - 0.5), 0, max(size - 2, 0))
+        share = (position - 0.5 - low) * (size > 1)
+        corners.append(np.where(inside, np.stack([low, low + (size > 1)]), -1))
+        weights.append(np.stack([1 - share, share]))
+    values, weight = sample_cells(raster, corners[0][None], corners[1][:, None]), weights[0][None] * weights[1][:, None]
+    return np.where(inside, np.where(np.abs(weight) > slack, values * weight, 0).sum(axis=(0, 1)), np.nan)
 
 
 def sample_points(host: Host, raster: Raster, crs: Crs | None, x: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -92,9 +107,7 @@ def resample(host: Host, raster: Raster, grid: Grid, window: Window) -> np.ndarr
         np.arange(start // _WARP_STEP, (start + size) // _WARP_STEP + 2) * float(_WARP_STEP)
         for start, size in ((window.column, window.width), (window.row, window.height))
     ]
-    lattice = raster.grid.to_cell(
-        *to_crs(host, grid.crs, raster.grid.crs, *grid.to_map(*np.meshgrid(*nodes)))
-    )
+    lattice = raster.grid.to_cell(*to_crs(host, grid.crs, raster.grid.crs, *grid.to_map(*np.meshgrid(*nodes))))
     fractions = [(centre - node[0]) / (node[-1] - node[0]) for centre, node in zip((columns, rows), nodes)]
     with np.errstate(invalid="ignore"):
         return sample_cells(raster, *interpolate_lattice(np.stack(lattice), *fractions))

@@ -1,7 +1,10 @@
 """Every algorithm, declared once. Each front end is generated from `JOBS`."""
 
 from . import (
+    analyse_sections,
+    corridor,
     critical_values,
+    cross_sections,
     failure_probability,
     infinite_slope,
     planar_wedge,
@@ -13,18 +16,19 @@ from . import (
     validate,
 )
 
-JOBS = {
-    module.JOB.id: module.JOB
-    for module in (
-        infinite_slope,
-        planar_wedge,
-        section_file,
-        critical_values,
-        failure_probability,
-        steady_rain,
-        storm,
-        validate,
-        unstable_zones,
-        sample_data,
-    )
-}
+_IN_MENU_ORDER = (
+    infinite_slope,
+    critical_values,
+    failure_probability,
+    steady_rain,
+    storm,
+    unstable_zones,
+    validate,
+    corridor,
+    analyse_sections,
+    cross_sections,
+    section_file,
+    planar_wedge,
+    sample_data,
+)
+JOBS = {module.JOB.id: module.JOB for module in _IN_MENU_ORDER}

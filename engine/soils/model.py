@@ -43,9 +43,7 @@ class SoilModel:
         return warnings[0] or warnings[1]
 
     def has(self, name: str) -> bool:
-        return (
-            name in self.rasters or name in self.units.values or not np.isnan(self.numbers.get(name, np.nan))
-        )
+        return name in self.rasters or name in self.units.values or not np.isnan(self.numbers.get(name, np.nan))
 
     def source(self, name: str) -> str:
         chain = [f"raster {self.rasters[name].name}"] if name in self.rasters else []
@@ -72,18 +70,16 @@ def load_soils(
     for name, raster in rasters.items():
         check_overlap(run, f"{name}_RASTER", raster, grid.cropped(window))
     units = read_units(run, grid, window, list(properties.values()))
-    model = SoilModel(
-        properties, units, numbers, rasters, tuple(dict.fromkeys(prop.name for prop in required))
-    )
-    _refuse_missing(model)
+    model = SoilModel(properties, units, numbers, rasters, tuple(dict.fromkeys(prop.name for prop in required)))
+    refuse_missing(model, model.required)
     for name, prop in properties.items():
         if name in model.required or (model.has(name) and model.source(name) != "0"):
             run.info(f"{prop.title}: {model.source(name)}.")
     return model
 
 
-def _refuse_missing(model: SoilModel) -> None:
-    missing = [name for name in model.required if not model.has(name)]
+def refuse_missing(model: SoilModel, names: Sequence[str]) -> None:
+    missing = [name for name in names if not model.has(name)]
     if SAT_UNIT_WEIGHT.name in missing:
         missing.remove(SAT_UNIT_WEIGHT.name)
         if not model.has(UNIT_WEIGHT.name) and UNIT_WEIGHT.name not in missing:

@@ -21,6 +21,7 @@ from .join import SoilTable
 from .properties import Property
 
 OUTSIDE = "outside the polygons"
+EVERYWHERE = "all ground"
 _NAME_FIELDS = ("name", "unit", "soil", "label", "code")
 
 
@@ -40,10 +41,14 @@ def listed(names: Sequence[str], most: int = 12) -> str:
     return ", ".join(names[:most]) + rest
 
 
-def features_on(run: Run, layer: Features, grid: Grid) -> list[Feature]:
-    """The features near a grid, in its CRS. A layer that misses it is an error."""
+def warn_if_no_crs(run: Run, layer: Features, grid: Grid) -> None:
     if layer.crs is None and grid.crs is not None:
         run.warn(f"{layer.name} has no CRS: it is taken to be in {grid.crs.name}.")
+
+
+def features_on(run: Run, layer: Features, grid: Grid) -> list[Feature]:
+    """The features near a grid, in its CRS. A layer that misses it is an error."""
+    warn_if_no_crs(run, layer, grid)
     features = []
     for feature in layer.read(grid.crs, grid.bounds()):
         run.check_cancelled()
@@ -71,10 +76,8 @@ def read_units(run: Run, grid: Grid, window: Window, properties: Sequence[Proper
     if layer is None:
         for name in ("SOIL_TABLE", *(f"{prop.name}_FIELD" for prop in properties)):
             if run.get(name) is not None:
-                raise InputError(
-                    f"{name} is given without soil polygons. Set SOILS, or give numbers instead."
-                )
-        return SoilUnits(["all ground"], {}, {}, None)
+                raise InputError(f"{name} is given without soil polygons. Set SOILS, or give numbers instead.")
+        return SoilUnits([EVERYWHERE], {}, {}, None)
     reader = _UnitReader(run, layer, properties)
     features = features_on(run, layer, grid.cropped(window))
     units: dict[tuple[str, bytes], int] = {}
@@ -93,9 +96,7 @@ def read_units(run: Run, grid: Grid, window: Window, properties: Sequence[Proper
     reader.report(features)
     columns = {prop.name: column for prop, column in zip(reader.properties, np.array(rows).T)}
     names = [OUTSIDE, *(name for name, _ in units)]
-    return SoilUnits(
-        names, columns, reader.sources, PolygonSet(grid, polygons, owners), str(missed(layer, grid))
-    )
+    return SoilUnits(names, columns, reader.sources, PolygonSet(grid, polygons, owners), str(missed(layer, grid)))
 
 
 class _UnitReader:
@@ -104,9 +105,7 @@ class _UnitReader:
     def __init__(self, run: Run, layer: Features, properties: Sequence[Property]) -> None:
         self._run, self._layer = run, layer
         self._unlikely: dict[str, list[str]] = {}
-        asked = {
-            prop.name: run.get(f"{prop.name}_FIELD") for prop in properties if run.get(f"{prop.name}_FIELD")
-        }
+        asked = {prop.name: run.get(f"{prop.name}_FIELD") for prop in properties if run.get(f"{prop.name}_FIELD")}
         self._fields = {name: field for name, wanted in asked.items() if (field := self._find(wanted))}
         elsewhere = {name: wanted for name, wanted in asked.items() if name not in self._fields}
         self._key = self._key_field()
@@ -139,9 +138,7 @@ class _UnitReader:
         field = self._fields.get(prop.name, "")
         _, factor = match_heading(prop, field) or (0, 1.0)
         if factor not in (1.0, None):
-            self._run.warn(
-                f"The field '{field}' is read in {prop.unit}, though its name suggests another unit."
-            )
+            self._run.warn(f"The field '{field}' is read in {prop.unit}, though its name suggests another unit.")
 
     def _key_field(self) -> str:
         wanted = self._run["SOIL_KEY"]
@@ -159,12 +156,9 @@ class _UnitReader:
         texts = [
             field
             for field in self._layer.fields
-            if field not in self._fields.values()
-            and any(isinstance(f.attributes[field], str) for f in features)
+            if field not in self._fields.values() and any(isinstance(f.attributes[field], str) for f in features)
         ]
-        field = self._key or next(
-            (field for field in texts if field.casefold() in _NAME_FIELDS), "".join(texts[:1])
-        )
+        field = self._key or next((field for field in texts if field.casefold() in _NAME_FIELDS), "".join(texts[:1]))
         names = [feature.attributes.get(field) for feature in features]
         names = [int(name) if isinstance(name, float) and name.is_integer() else name for name in names]
         return [tidy(name) or f"feature {feature.id}" for name, feature in zip(names, features)]
@@ -190,16 +184,12 @@ class _UnitReader:
             others = len(set(warnings)) - 1
             self._run.warn(warnings[0] + (f" {others} more values are unlikely too." if others else ""))
         if not self.sources and not self._table:
-            self._run.warn(
-                f"No property is taken from {self._layer.name}: choose its fields, or a soil table."
-            )
+            self._run.warn(f"No property is taken from {self._layer.name}: choose its fields, or a soil table.")
         if not self._table:
             return
         table = self._table.table
         if not self._table.columns:
-            self._run.warn(
-                f"No column of {table.name} names a property in use. Its columns: {table.column_list()}."
-            )
+            self._run.warn(f"No column of {table.name} names a property in use. Its columns: {table.column_list()}.")
         else:
             used = {column.index for column in self._table.columns.values()} | {self._table.key_index}
             unused = [name for index, name in enumerate(table.columns) if name and index not in used]

@@ -32,9 +32,7 @@ def classed_raster(legend: Legend, band: int = 1) -> str:
     )
     span = {"classificationMin": legend.breaks[0], "classificationMax": legend.breaks[-1]}
     shader = _tag("rastershader", _tag("colorrampshader", items, colorRampType="DISCRETE", clip=0))
-    renderer = _tag(
-        "rasterrenderer", shader, type="singlebandpseudocolor", band=band, opacity=MAP_OPACITY, **span
-    )
+    renderer = _tag("rasterrenderer", shader, type="singlebandpseudocolor", band=band, opacity=MAP_OPACITY, **span)
     return _document(_tag("pipe", renderer))
 
 
@@ -77,10 +75,7 @@ def _rgba(colour: str, alpha: int = 255) -> str:
 def line(colour: str, width: float, casing: str = "") -> Symbol:
     """Width in mm. A casing keeps pale colours visible on any background."""
     strokes = [(casing, width + 0.35)] * bool(casing) + [(colour, width)]
-    options = [
-        {"line_color": _rgba(c), "line_width": w, "capstyle": "flat", "joinstyle": "round"}
-        for c, w in strokes
-    ]
+    options = [{"line_color": _rgba(c), "line_width": w, "capstyle": "flat", "joinstyle": "round"} for c, w in strokes]
     return Symbol("line", [("SimpleLine", stroke) for stroke in options])
 
 
@@ -114,14 +109,21 @@ def vector(rules: Sequence[Rule], fields: Sequence[Field], label: str = "", labe
         renderer = _tag("renderer-v2", _tag("rules", entries, key="root") + symbols, type="RuleRenderer")
     aliases = _tag("aliases", "".join(_tag("alias", field=field.name, name=field.alias) for field in fields))
     labeling = _labeling(label, label_scale, rules[0].symbol.type) if label else ""
-    return _document(renderer + labeling + aliases, labelsEnabled=int(bool(label)))
+    return _document(renderer + labeling + aliases + _hiding(fields), labelsEnabled=int(bool(label)))
+
+
+def _hiding(fields: Sequence[Field]) -> str:
+    columns = "".join(_tag("column", name=f.name, type="field", hidden=int(f.hidden), width=-1) for f in fields)
+    widget = _tag("editWidget", _tag("config"), type="Hidden")
+    widgets = "".join(_tag("field", widget, name=field.name) for field in fields if field.hidden)
+    return (
+        _tag("attributetableconfig", _tag("columns", columns)) + _tag("fieldConfiguration", widgets) if widgets else ""
+    )
 
 
 def _labeling(expression: str, scale: int, symbol_type: str) -> str:
     halo = _tag("text-buffer", bufferDraw=1, bufferSize=0.8, bufferColor="255,255,255,255", bufferOpacity=0.9)
-    text = _tag(
-        "text-style", halo, fieldName=expression, isExpression=1, fontSize=8, textColor="30,30,30,255"
-    )
+    text = _tag("text-style", halo, fieldName=expression, isExpression=1, fontSize=8, textColor="30,30,30,255")
     placement = _tag("placement", placement=2 if symbol_type == "line" else 0, placementFlags=9)
     rendering = _tag("rendering", drawLabels=1, scaleVisibility=int(bool(scale)), scaleMin=0, scaleMax=scale)
     return _tag("labeling", _tag("settings", text + placement + rendering), type="simple")

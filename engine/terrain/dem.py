@@ -28,9 +28,7 @@ _BAND_UNITS = (
     (r"mm|millimet(re|er)s?", 0.001),
 )
 
-DEM = Parameter(
-    "DEM", Kind.RASTER, "Elevation model (DEM)", "Bare-earth heights in any CRS, projected or in degrees."
-)
+DEM = Parameter("DEM", Kind.RASTER, "Elevation model (DEM)", "Bare-earth heights in any CRS, projected or in degrees.")
 BAND = Parameter(
     "BAND",
     Kind.BAND,
@@ -91,13 +89,9 @@ def measure_grid(run: Run, raster: Raster) -> GroundMetric:
                 f"{raster.name} has no CRS and its cell size, {cell:.3g}, looks like degrees. "
                 "Assign its CRS (such as EPSG:4326) in the layer properties or with gdal_edit."
             )
-        run.warn(
-            f"{raster.name} has no CRS: its cells are taken as {cell:.4g} metres. Assign a CRS if that is wrong."
-        )
+        run.warn(f"{raster.name} has no CRS: its cells are taken as {cell:.4g} metres. Assign a CRS if that is wrong.")
     elif crs.geographic and (latitude - cell) * crs.unit > math.pi / 2 + 1e-9:
-        raise InputError(
-            f"{raster.name} has a CRS in degrees ({crs.name}) but spans {bounds}. Assign its true CRS."
-        )
+        raise InputError(f"{raster.name} has a CRS in degrees ({crs.name}) but spans {bounds}. Assign its true CRS.")
     elif not crs.geographic and fits_degrees and cell * crs.unit < 0.003:
         raise InputError(
             f"{raster.name} has a projected CRS ({crs.name}) but its cell size, {cell:.3g}, looks like degrees. "
@@ -105,24 +99,26 @@ def measure_grid(run: Run, raster: Raster) -> GroundMetric:
         )
     metric = GroundMetric(run.host, grid)
     if not metric.is_uniform and metric.scale_error:
-        run.info(
-            f"Grid distances in {crs_name(crs)} are off by up to {metric.scale_error:.1%}; true ones are used."
-        )
+        run.info(f"Grid distances in {crs_name(crs)} are off by up to {metric.scale_error:.1%}; true ones are used.")
     return metric
+
+
+def stated_height_unit(raster: Raster) -> float | None:
+    """Metres per unit of height, if the band or the CRS says."""
+    for pattern, scale in _BAND_UNITS:
+        if re.fullmatch(pattern, raster.unit.strip().lower()):
+            return scale
+    return raster.grid.crs.vertical_unit if raster.grid.crs else None
 
 
 def _z_scale(run: Run, raster: Raster) -> float:
     chosen = list(_Z_UNITS.values())[run["Z_UNIT"]]
     if chosen:
         return chosen
-    unit = raster.unit.strip().lower()
-    for pattern, scale in _BAND_UNITS:
-        if re.fullmatch(pattern, unit):
-            return scale
-    crs = raster.grid.crs
-    if crs and crs.vertical_unit:
-        return crs.vertical_unit
-    if unit:
+    stated, crs = stated_height_unit(raster), raster.grid.crs
+    if stated:
+        return stated
+    if raster.unit.strip():
         run.warn(f"The DEM's band unit, '{raster.unit}', is not a known length. Set Z_UNIT to be sure.")
     if crs and not crs.geographic and abs(crs.unit - 1) > 1e-3:
         run.warn(
@@ -142,6 +138,4 @@ def window_of_extent(run: Run, grid: Grid, extent: Extent | None) -> Window:
         window = grid.window_over(x[known], y[known])
         if window.cells:
             return window
-    raise InputError(
-        f"EXTENT, {extent}, misses the DEM, {grid}. Choose an extent on the DEM or leave it empty."
-    )
+    raise InputError(f"EXTENT, {extent}, misses the DEM, {grid}. Choose an extent on the DEM or leave it empty.")

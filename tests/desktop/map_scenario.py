@@ -1,6 +1,6 @@
 import sys
 
-from qgis.core import QgsHillshadeRenderer, QgsProject
+from qgis.core import QgsHillshadeRenderer
 from qgis.utils import iface, unloadPlugin
 
 from support import desktop
@@ -21,7 +21,8 @@ def scenario():
     desktop.show_only(maps["FS with seepage"], sample["Synthetic DEM"])
     iface.mapCanvas().zoomToFullExtent()
     desktop.screenshot("map")
-    QgsProject.instance().clear()
+    iface.newProject()
+    desktop.pause()
 
     dem = iface.addRasterLayer(desktop.GIVEN["DEM"], "dem")
     dem.setRenderer(QgsHillshadeRenderer(dem.dataProvider(), 1, 315, 45))
@@ -33,8 +34,9 @@ def scenario():
     desktop.screenshot("medellin-log", dialog)
     dialog.close()
     desktop.show_only(maps["FS with seepage"], dem)
-    iface.mapCanvas().setExtent(dem.extent())
+    iface.mapCanvas().zoomToFullExtent()
     desktop.screenshot("medellin")
+    seen["colours"] = desktop.canvas_colours()
     seen["imported"] = [name for name in ("rasterio", "geopandas", "pyproj", "dask") if name in sys.modules]
     unloadPlugin("slope_stability")
     seen["menu after unloading"] = menu()

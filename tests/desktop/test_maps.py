@@ -25,6 +25,7 @@ def test_medellin_twice_from_the_dialog_and_once_from_qgis_process(desktop, tmp_
         "Synthetic road": "singleSymbol",
     }
     assert seen["imported"] == []
+    assert seen["colours"] > 100
     results = Profile(tmp_path / "cli").run(
         "slopestability:infiniteslope", {**inputs, "OUTPUT_RU": tmp_path / "ru.tif"}
     )

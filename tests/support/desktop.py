@@ -8,7 +8,7 @@ from pathlib import Path
 
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QEventLoop, QTimer
-from qgis.PyQt.QtWidgets import QApplication, QTabWidget, QTextEdit
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QTabWidget, QTextEdit
 from qgis.utils import iface
 
 FOLDER = Path(os.environ["DESKTOP_FOLDER"])
@@ -33,6 +33,11 @@ def screenshot(name, widget=None):
     wait_for(lambda: not iface.mapCanvas().isDrawing())
     pause()
     (widget or iface.mainWindow()).grab().save(str(FOLDER / f"{name}.png"))
+
+
+def canvas_colours():
+    image = iface.mapCanvas().grab().toImage()
+    return len({image.pixel(x, y) for x in range(0, image.width(), 7) for y in range(0, image.height(), 7)})
 
 
 def open_dialog(algorithm, parameters):
@@ -69,7 +74,11 @@ def run_dialog(algorithm, parameters, picture=""):
 def show_only(*layers):
     for node in QgsProject.instance().layerTreeRoot().findLayers():
         node.setItemVisibilityChecked(node.layer() in layers)
+        node.setExpanded(False)
         node.setExpanded(node.layer() in layers[:-1])
+    for dock in iface.mainWindow().findChildren(QDockWidget):
+        if dock.objectName() in ("Browser", "ResultsDock"):
+            dock.hide()
 
 
 def legend(layer):

@@ -1,0 +1,85 @@
+"""The ground model of a run: what lies under any section."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..errors import InputError
+from ..host import Host
+from ..run import Run
+from ..sections import TensionCrack
+from ..soils import properties as soil
+from ..soils.model import SoilModel, load_soils, refuse_missing
+from ..terrain.dem import Terrain
+from .parameters import RU, THICKNESS
+from .strata import Stratum, Surface, open_surface, read_strata
+
+
+@dataclass(frozen=True)
+class GroundModel:
+    host: Host
+    terrain: Terrain
+    soils: SoilModel
+    has_top_layer: bool
+    undrained: bool
+    strata: tuple[Stratum, ...]
+    water_level: float | None
+    water_surface: Surface | None
+    crack: TensionCrack | None
+    kh: float
+
+    @property
+    def has_water_table(self) -> bool:
+        return self.soils.has("WATER_DEPTH") or self.water_level is not None or self.water_surface is not None
+
+
+def read_ground_model(run: Run, terrain: Terrain) -> GroundModel:
+    undrained = run["DRAINAGE"] == 1
+    strength = (soil.UNDRAINED_STRENGTH,) if undrained else (soil.COHESION, soil.FRICTION)
+    top = (*strength, soil.UNIT_WEIGHT)
+    rest = (soil.SAT_UNIT_WEIGHT, THICKNESS, soil.ROOT_COHESION, soil.SURCHARGE, RU, soil.WATER_DEPTH)
+    soils = load_soils(run, terrain.grid, terrain.grid.window, (), (*top, *rest))
+    strata = () if run["STRATA"] is None else read_strata(run, run["STRATA"], terrain, undrained)
+    has_top_layer = not strata or (soils.source("DEPTH") != "0" and any(soils.has(p.name) for p in (*top, THICKNESS)))
+    if has_top_layer:
+        refuse_missing(soils, [prop.name for prop in top])
+    if strata and has_top_layer and not soils.has("DEPTH"):
+        raise InputError(
+            "The top layer has no thickness, so it would hide the strata. Give DEPTH, or 0 to start them at the surface."
+        )
+    raster = run["WATER_LEVEL_RASTER"]
+    model = GroundModel(
+        run.host,
+        terrain,
+        soils,
+        has_top_layer,
+        undrained,
+        strata,
+        run["WATER_LEVEL"],
+        None if raster is None else open_surface(run, "WATER_LEVEL_RASTER", raster, terrain),
+        TensionCrack(run["CRACK_DEPTH"], filled=run["CRACK"] == 2) if run["CRACK"] else None,
+        run["KH"],
+    )
+    _state_assumptions(run, model)
+    return model
+
+
+def _state_assumptions(run: Run, model: GroundModel) -> None:
+    soils = model.soils
+    has_ru = soils.has("RU") and soils.source("RU") != "0"
+    if has_ru and model.has_water_table:
+        run.warn("Both r_u and a water table are given. Layers with r_u take their pore pressure from it alone.")
+    if not (has_ru or model.has_water_table or any(stratum.material.ru for stratum in model.strata)):
+        run.info("Water: none is given, so the ground is dry.")
+    if not model.strata:
+        run.info("Under the top layer is rock." if soils.has("DEPTH") else "The soil is of unlimited depth.")
+    if soils.source("ROOT_COHESION") != "0" and not soils.numbers["DEPTH"] <= 3:
+        run.warn(
+            "Root cohesion acts through the whole top layer. Keep DEPTH to the rooted depth, with STRATA under it."
+        )
+    if run["CRACK_DEPTH"] is not None and not run["CRACK"]:
+        run.warn("CRACK_DEPTH has no effect while CRACK is None.")
+    if model.terrain.z_scale != 1 and (
+        model.water_level is not None or any(s.kind == "elevation" for s in model.strata)
+    ):
+        run.warn("Water levels and strata elevations given as numbers are in metres, though the DEM's heights are not.")

@@ -1,0 +1,143 @@
+"""The parameters that the section algorithms share."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ..parameters import Kind, Parameter
+from ..sections import DEFAULT_SLICES, MIN_SLICES, Method
+from ..soils import properties as soil
+from ..soils.parameters import KH, soil_parameters
+
+METHOD_CHOICES = tuple(method.label for method in Method)
+SURFACE_CHOICES = ("Circular", "Planar", "Two or three planes")
+
+THICKNESS = replace(
+    soil.DEPTH,
+    label="Top layer thickness",
+    help="Vertical thickness of the top layer, over rock or the strata. Empty: unlimited.",
+    possible=(0, 1000),
+    likely=(0.05, 50),
+)
+RU = replace(soil.RU, default=None, help=f"{soil.RU.help} Empty: none. A layer with r_u ignores the water table.")
+_PROPERTIES = (*(THICKNESS if prop is soil.DEPTH else prop for prop in soil.STRENGTH_AND_LOAD), RU, soil.WATER_DEPTH)
+
+SPACING = Parameter("SPACING", Kind.NUMBER, "Spacing (m)", "Between sections, along the route.", 20.0, minimum=0.1)
+HALF_WIDTH = Parameter(
+    "HALF_WIDTH",
+    Kind.NUMBER,
+    "Half width (m)",
+    "How far a section reaches to each side. It should pass well beyond the crest of cuts and the toe of fills.",
+    50.0,
+    minimum=1,
+    maximum=2000,
+)
+START_CHAINAGE = Parameter(
+    "START_CHAINAGE", Kind.NUMBER, "Start chainage (m)", "The chainage at the start of each route.", 0.0, advanced=True
+)
+GROUND_MODEL = (
+    *soil_parameters(_PROPERTIES),
+    Parameter(
+        "STRATA",
+        Kind.TABLE,
+        "Strata",
+        "The layers under the top one, a row each, top first: name, c, phi, gamma (and gamma_sat, cu, ru), and one of "
+        "bottom_depth, thickness, bottom_elevation or bottom_raster (a path). Rock lies under the last bottom. "
+        "Without a top layer the strata start at the surface.",
+        optional=True,
+        advanced=True,
+    ),
+    Parameter(
+        "DRAINAGE",
+        Kind.CHOICE,
+        "Drainage",
+        "Undrained uses the undrained strength with φ = 0.",
+        0,
+        advanced=True,
+        choices=("Drained", "Undrained"),
+    ),
+    Parameter(
+        "WATER_LEVEL",
+        Kind.NUMBER,
+        "Water level (m)",
+        "Elevation of the water table, in metres; it ponds above the ground. With a water depth too, the higher counts.",
+        optional=True,
+        advanced=True,
+    ),
+    Parameter(
+        "WATER_LEVEL_RASTER",
+        Kind.RASTER,
+        "Water level raster",
+        "Elevations of the water table, in the DEM's unit unless it states its own. It beats the number.",
+        optional=True,
+        advanced=True,
+    ),
+    Parameter(
+        "CRACK",
+        Kind.CHOICE,
+        "Tension crack",
+        "A vertical crack that ends the slip at its head.",
+        0,
+        advanced=True,
+        choices=("None", "Dry", "Water-filled"),
+    ),
+    Parameter(
+        "CRACK_DEPTH",
+        Kind.NUMBER,
+        "Crack depth (m)",
+        "Empty: 2c / (γ √Ka) of the soil at the surface.",
+        optional=True,
+        advanced=True,
+        minimum=0,
+        maximum=1000,
+    ),
+    KH,
+)
+ANALYSIS = (
+    Parameter(
+        "METHOD",
+        Kind.CHOICE,
+        "Method",
+        "Fellenius and Bishop apply only to circles. Spencer satisfies all equilibrium and is slower.",
+        1,
+        choices=METHOD_CHOICES,
+    ),
+    Parameter(
+        "SURFACE",
+        Kind.CHOICE,
+        "Slip surface",
+        "Two or three planes suit a block on a weak stratum.",
+        0,
+        advanced=True,
+        choices=SURFACE_CHOICES,
+    ),
+    Parameter(
+        "SLICES",
+        Kind.INTEGER,
+        "Slices",
+        "The least number; breaks at layers and corners add more.",
+        DEFAULT_SLICES,
+        advanced=True,
+        minimum=MIN_SLICES,
+        maximum=1000,
+    ),
+    Parameter(
+        "MIN_DEPTH",
+        Kind.NUMBER,
+        "Least slip depth (m)",
+        "Shallower slips are passed over: on a DEM they are mostly noise.",
+        1.0,
+        advanced=True,
+        minimum=0,
+        maximum=1000,
+    ),
+    Parameter(
+        "TARGET_FS",
+        Kind.NUMBER,
+        "Target factor of safety",
+        "A section passes at this or more.",
+        1.5,
+        minimum=0.1,
+        maximum=100,
+    ),
+)

@@ -1,0 +1,173 @@
+"""The table of strata under the top layer."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ..errors import InputError
+from ..host import Raster
+from ..run import Run
+from ..soils import properties as soil
+from ..soils.checks import check_value
+from ..soils.columns import Column, find_column, match_heading
+from ..soils.model import check_overlap
+from ..soils.properties import LENGTH_UNITS, Property
+from ..tables.numbers import tidy, unit_key
+from ..tables.table import Sheet
+from ..terrain.dem import Terrain, stated_height_unit
+
+_MOST_STRATA = 50
+_PROPERTIES = (soil.COHESION, soil.FRICTION, soil.UNIT_WEIGHT, soil.SAT_UNIT_WEIGHT, soil.UNDRAINED_STRENGTH, soil.RU)
+_NAMES = ("name", "stratum", "layer", "soil", "unit", "material", "description")
+_KIND_COLUMNS = ("bottomtype", "bottomkind", "type", "kind")
+
+
+def _length(
+    name: str, short_forms: tuple[str, ...], possible: tuple[float, float], likely: tuple[float, float]
+) -> Property:
+    mistakes = soil.DEPTH.mistakes if possible[0] == 0 else ()
+    return Property(
+        name, name.replace("_", " ").capitalize(), "m", "", possible, likely, short_forms, LENGTH_UNITS, mistakes
+    )
+
+
+_BOTTOMS = {
+    "depth": _length("BOTTOM_DEPTH", ("depth", "basedepth", "depthto", "todepth"), (0, 2000), (0, 150)),
+    "thickness": _length("THICKNESS", (), (0, 2000), (0, 150)),
+    "elevation": _length(
+        "BOTTOM_ELEVATION",
+        ("elevation", "elev", "level", "bottomelev", "bottomlevel", "baselevel", "baseelevation", "bottomz"),
+        (-12_000, 9000),
+        (-12_000, 9000),
+    ),
+    "raster": _length("BOTTOM_RASTER", ("raster", "elevationraster", "baseraster"), (0, 0), (0, 0)),
+    "": _length("BOTTOM", ("base",), (0, 0), (0, 0)),
+}
+
+
+class Surface(NamedTuple):
+    """A raster of elevations."""
+
+    raster: Raster
+    z_scale: float
+
+
+class Material(NamedTuple):
+    """In the order and the terms of a section's layer."""
+
+    name: str
+    c: float
+    phi: float
+    gamma: float
+    gamma_sat: float | None
+    ru: float | None
+
+
+@dataclass(frozen=True)
+class Stratum:
+    material: Material
+    kind: str  # of bottom: depth, thickness, elevation, raster; empty if it has none
+    bottom: float = math.nan
+    surface: Surface | None = None
+
+
+def open_surface(run: Run, parameter: str, raster: Raster, terrain: Terrain) -> Surface:
+    """Heights are in the DEM's unit unless the raster states its own."""
+    check_overlap(run, parameter, raster, terrain.grid)
+    return Surface(raster, stated_height_unit(raster) or terrain.z_scale)
+
+
+def read_strata(run: Run, sheet: Sheet, terrain: Terrain, undrained: bool) -> tuple[Stratum, ...]:
+    reader = _StrataReader(run, sheet, terrain, undrained)
+    rows = reader.table.rows
+    if not 0 < len(rows) <= _MOST_STRATA:
+        raise InputError(f"{sheet.name} has {len(rows)} strata; give from 1 to {_MOST_STRATA}, a row each, top first.")
+    strata = tuple(reader.stratum(row, number) for number, row in enumerate(rows, 1))
+    for row, upper, lower in zip(rows, strata, strata[1:]):
+        if not upper.kind:
+            raise InputError(
+                f"Row {row[0]} of {sheet.name} has no bottom, and only the last stratum may go without. Fill in "
+                "bottom_depth, thickness, bottom_elevation or bottom_raster."
+            )
+        if (
+            upper.kind == lower.kind
+            and (lower.bottom - upper.bottom) * {"depth": 1, "elevation": -1}.get(upper.kind, 0) < 0
+        ):
+            raise InputError(
+                f"In {sheet.name}, the stratum after row {row[0]} ends above it. List the strata top first."
+            )
+    for stratum in strata:
+        material = stratum.material
+        bottom = stratum.surface.raster.name if stratum.surface else f"{stratum.bottom:g} m"
+        run.info(
+            f"Stratum {material.name}: c {material.c:g} kPa, φ {material.phi:g}°, γ {material.gamma:g} kN/m³; "
+            + (f"bottom by {stratum.kind}, {bottom}." if stratum.kind else "no bottom.")
+        )
+    return strata
+
+
+class _StrataReader:
+    def __init__(self, run: Run, sheet: Sheet, terrain: Terrain, undrained: bool) -> None:
+        self._run, self._sheet, self._terrain, self._undrained = run, sheet, terrain, undrained
+        known = (*_PROPERTIES, *_BOTTOMS.values())
+        self.table = table = sheet.table(lambda text: any(match_heading(prop, text) for prop in known))
+        self._columns = {prop.name: column for prop in known if (column := find_column(table, prop))}
+        headings = [unit_key(heading) for heading in table.columns]
+        self._name, self._kind = (
+            next((headings.index(name) for name in names if name in headings), None)
+            for names in (_NAMES, _KIND_COLUMNS)
+        )
+        used = {self._name, self._kind, *(column.index for column in self._columns.values())}
+        unused = [heading for index, heading in enumerate(table.columns) if heading and index not in used]
+        if unused:
+            run.warn(f"Columns of {table.name} not used: {', '.join(unused)}.")
+
+    def stratum(self, row: tuple[int, Sequence[Any]], number: int) -> Stratum:
+        name = (tidy(row[1][self._name])[:200] if self._name is not None else "") or f"stratum {number}"
+        c, phi, gamma, gamma_sat, strength, ru = (self._value(row, self._columns.get(p.name)) for p in _PROPERTIES)
+        if self._undrained and strength is not None:
+            c, phi = strength, 0.0
+        elif self._undrained and c is not None and phi is not None:
+            self._run.warn(f"Stratum {name} has no undrained strength (cu), so it keeps its c and φ.")
+        if c is None or phi is None or gamma is None:
+            wanted = "cu and gamma" if self._undrained else "c, phi and gamma"
+            raise InputError(
+                f"Row {row[0]} of {self.table.name} ({name}) needs {wanted}. Its columns: {self.table.column_list()}."
+            )
+        return self._with_bottom(row, Material(name, c, phi, gamma, gamma_sat, ru))
+
+    def _value(self, row: tuple[int, Sequence[Any]], column: Column | None) -> float | None:
+        if column is None or math.isnan(value := column.value(self.table, row)):
+            return None
+        warning = check_value(column.prop, value, self.table.place(row, column.index))
+        if warning:
+            self._run.warn(warning)
+        return value
+
+    def _with_bottom(self, row: tuple[int, Sequence[Any]], material: Material) -> Stratum:
+        columns = {kind: self._columns.get(prop.name) for kind, prop in _BOTTOMS.items()}
+        given = {kind: column for kind, column in columns.items() if column and tidy(row[1][column.index]).strip("-–")}
+        if len(given) > 1:
+            names = " and ".join(self.table.columns[column.index] for column in given.values())
+            raise InputError(f"Row {row[0]} of {self.table.name} gives both {names}. Keep one.")
+        if not given:
+            return Stratum(material, "")
+        ((kind, column),) = given.items()
+        text = str(row[1][column.index]).strip()
+        kind = kind or (unit_key(tidy(row[1][self._kind])) if self._kind is not None else "")
+        if kind == "raster" or re.search(r"\.[a-z]{2,}\w*$", text, re.IGNORECASE):
+            beside = [file.parent / text for file in self._sheet.files[:1] if (file.parent / text).exists()]
+            raster = self._run.host.open_raster(str(beside[0]) if beside else text)
+            self._run.add_input("STRATA", raster)
+            return Stratum(material, "raster", surface=open_surface(self._run, "STRATA", raster, self._terrain))
+        if kind not in ("depth", "thickness", "elevation"):
+            raise InputError(
+                f"{self.table.place(row, column.index)}: {text} could be a depth or an elevation. "
+                "Name the column bottom_depth or bottom_elevation."
+            )
+        bottom = self._value(row, Column(_BOTTOMS[kind], column.index, column.factor))
+        return Stratum(material, "") if bottom is None else Stratum(material, kind, bottom)

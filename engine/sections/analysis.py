@@ -31,8 +31,12 @@ class MethodResult(NamedTuple):
     reason: str = ""
 
 
-def analyse(section: Section, cancel: CancelCheck = None) -> Result:
-    """Raises `Cancelled` soon after `cancel()` turns true, and `InputError` for an unusable given surface."""
+def analyse(section: Section, cancel: CancelCheck = None, ceiling: float = np.inf) -> Result:
+    """Raises `Cancelled` soon after `cancel()` turns true, and `InputError` for an unusable given surface.
+
+    A caller that wants only the least of several searches passes the least FS so far as `ceiling`: a search
+    that cannot beat it stops early, with the status ABOVE_CEILING.
+    """
     method = section.chosen_method()
     wanted = section.limits.direction
     directions = (Direction.LEFT, Direction.RIGHT) if wanted is Direction.EITHER else (wanted,)
@@ -40,7 +44,7 @@ def analyse(section: Section, cancel: CancelCheck = None) -> Result:
     if not profiles[0].has_soil.any():
         return Result(section, method, Status.NO_SOIL, notes=("There is no soil: rock is at the surface.",))
     if isinstance(section.surface, Search):
-        return _search(profiles, section.surface, method, cancel)
+        return _search(profiles, section.surface, method, cancel, ceiling)
     return _solve_given(profiles, section.surface, method)
 
 
@@ -59,7 +63,7 @@ def compare_methods(result: Result) -> list[MethodResult]:
     return answers
 
 
-def _search(profiles: list[Profile], kind: Search, method: Method, cancel: CancelCheck) -> Result:
+def _search(profiles: list[Profile], kind: Search, method: Method, cancel: CancelCheck, ceiling: float) -> Result:
     profile, section = profiles[0], profiles[0].section
     if profile.relief <= 10 * profile.tolerance and not section.kh and profile.surcharge is None:
         return Result(section, method, Status.FLAT, notes=("The ground is level and carries no load.",))
@@ -67,9 +71,12 @@ def _search(profiles: list[Profile], kind: Search, method: Method, cancel: Cance
         note = f"The soil is nowhere as thick as the least slip depth ({section.limits.min_depth:g})."
         return Result(section, method, Status.SOIL_TOO_THIN, notes=(note,))
 
-    hunts = run_hunts(profiles, kind, method, cancel)
+    hunts = run_hunts(profiles, kind, method, cancel, ceiling)
     counts, best = sum(hunt.judge.counts for hunt in hunts), hunts[0]
     trials, rejected = int(np.sum(counts)), _by_reason(np.asarray(counts))
+    if best.fs > ceiling and any(hunt.found_any for hunt in hunts):
+        note = f"No slip has an FS below {ceiling:.3f}."
+        return Result(section, method, Status.ABOVE_CEILING, None, trials, rejected, (), (note,))
     if not np.isfinite(best.fs):
         return Result(section, method, Status.NO_VALID_TRIAL, None, trials, rejected, (), (_why_none(rejected),))
     slip = describe(best.profile, best.critical(), method)

@@ -131,10 +131,11 @@ class CircleFamily:
         pair, depth = np.nonzero(np.isfinite(angles))
         return np.column_stack([pairs[pair], angles[pair, depth]])
 
-    def neighbours(self, points: np.ndarray, steps: np.ndarray, round_number: int) -> np.ndarray:
-        """(start, neighbour, parameter), with NaN for those that do not exist."""
+    def neighbours(self, points: np.ndarray, steps: np.ndarray, round_number: int, cheap: bool) -> np.ndarray:
+        """(start, neighbour, parameter), with NaN for those that do not exist. `cheap` slices allow more."""
         # A small batch costs little more than its overhead, so the last starts get more directions.
-        moves = np.concatenate([GRID_MOVES, scatter(max(PAIRS_PER_ROUND // len(points) - 9, 0), 2, round_number)])
+        extra = max(PAIRS_PER_ROUND // len(points) - 9, 0) if cheap else 0
+        moves = np.concatenate([GRID_MOVES, scatter(extra, 2, round_number)])
         pairs = self.stations.moved(points, (steps * (points[:, 1] - points[:, 0]))[:, None, None] * moves)
         special = self._special_angles(pairs)
         angle, step = points[:, 2, None, None], steps[:, None, None]

@@ -49,7 +49,7 @@ class PlaneFamily:
     def seeds(self) -> np.ndarray:
         return self.stations.first_pairs(density=10.0, length_ratio=0.88)
 
-    def neighbours(self, points: np.ndarray, steps: np.ndarray, round_number: int) -> np.ndarray:
+    def neighbours(self, points: np.ndarray, steps: np.ndarray, round_number: int, cheap: bool) -> np.ndarray:
         moves = np.concatenate([GRID_MOVES, scatter(24, 2, round_number)])
         return self.stations.moved(points, (steps * (points[:, 1] - points[:, 0]))[:, None, None] * moves)
 
@@ -118,7 +118,7 @@ class BlockFamily(PlaneFamily):
         thickness = np.maximum(lines[:-1] - lines[1:], self._profile.tolerance)
         return np.clip((lines[:-1] - z) / thickness, 0, 1).sum(axis=0)
 
-    def neighbours(self, points: np.ndarray, steps: np.ndarray, round_number: int) -> np.ndarray:
+    def neighbours(self, points: np.ndarray, steps: np.ndarray, round_number: int, cheap: bool) -> np.ndarray:
         spread = scatter(56, 12, round_number)
         # Moves that leave some parameters alone can follow a kink, such as an exit at the toe.
         mixed = spread[:, :6] * (spread[:, 6:] > -0.3)

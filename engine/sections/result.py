@@ -19,6 +19,7 @@ class Status(str, Enum):
     NO_SOIL = "no_soil"
     SOIL_TOO_THIN = "soil_too_thin"
     NO_VALID_TRIAL = "no_valid_trial"
+    ABOVE_CEILING = "above_ceiling"
 
 
 @dataclass(frozen=True, eq=False)

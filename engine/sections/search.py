@@ -45,6 +45,7 @@ class Hunt:
         self._tried: list[tuple[np.ndarray, np.ndarray]] = []
         self._points = self._fs = self._steps = np.empty(0)
         self._start_from(self._family.seeds(), SWEEP)
+        self.found_any = bool(len(self._fs))
 
     @property
     def fs(self) -> float:
@@ -54,7 +55,7 @@ class Hunt:
         return self._family.trials(self._points[[self._fs.argmin()]])
 
     def refine(self, rival_fs: float) -> None:
-        """`rival_fs` is the best found in the other direction."""
+        """`rival_fs` is the best found elsewhere: starts that cannot beat it are dropped."""
         family = self._family
         self._keep(self._fs <= rival_fs * (1 + 2 * HOPE_PER_STEP * family.first_step))
         self._descend(DRAFT, family.last_step, family.max_rounds, rival_fs)
@@ -103,7 +104,7 @@ class Hunt:
             self._keep((self._fs <= min(self.fs, rival_fs) * hope) & ~self._followers())
 
     def _step(self, active: np.ndarray, detail: Detail, round_number: int) -> None:
-        around = self._family.neighbours(self._points[active], self._steps[active], round_number)
+        around = self._family.neighbours(self._points[active], self._steps[active], round_number, detail is DRAFT)
         exists = np.isfinite(around).all(axis=2)
         fs = np.full(exists.shape, np.inf)
         fs[exists] = self._evaluate(around[exists], detail)
@@ -140,10 +141,10 @@ class Hunt:
         return self._family.trials(points[chosen]), fs[chosen]
 
 
-def run_hunts(profiles: list[Profile], kind: Search, method: Method, cancel: CancelCheck) -> list[Hunt]:
+def run_hunts(profiles: list[Profile], kind: Search, method: Method, cancel: CancelCheck, ceiling: float) -> list[Hunt]:
     """A finished hunt for each profile, the most critical first."""
     hunts = sorted((Hunt(profile, kind, method, cancel) for profile in profiles), key=lambda hunt: hunt.fs)
-    best = np.inf
+    best = ceiling
     for hunt in hunts:
         hunt.refine(best)
         best = min(best, hunt.fs)

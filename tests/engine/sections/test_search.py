@@ -196,3 +196,11 @@ def test_a_slip_that_follows_the_rock_cannot_cross_a_ridge_or_a_step_up():
     stepped = Layer("soil", 5, 30, 20, [(0, -1), (17, -1), (17, -3), (60, -3)])
     at_step = Section(BENCHES, [stepped], surface=Circle(20, 18, 23))
     assert analyse(over_ridge).rejected == analyse(at_step).rejected == {"in_rock": 1}
+
+
+def test_a_ceiling_stops_only_a_search_that_cannot_beat_it():
+    section = problem("acads-1a")
+    free, hopeless = analyse(section), analyse(section, ceiling=0.4)
+    assert analyse(section, ceiling=1.0).fs == pytest.approx(0.987, rel=0.005)
+    assert (hopeless.status, hopeless.fs) == (Status.ABOVE_CEILING, None)
+    assert hopeless.trials < free.trials

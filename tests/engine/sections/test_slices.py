@@ -215,3 +215,23 @@ def test_a_slip_shallower_than_the_crack_is_cracked_only_by_water(slope):
     assert dry.fs == analyse(section).fs
     assert wet.slip.crack == pytest.approx((2, 2), abs=1e-4)
     assert all(any("too shallow" in note for note in result.notes) for result in (dry, wet))
+
+
+def test_an_earthquake_acts_at_the_centroid_of_unlike_layers(slope):
+    layers = [Layer("light", 40, 0, 10, level(4), gamma_sat=14), Layer("heavy", 40, 0, 22, level(-9))]
+    section = slope(layers=layers, water_table=[(-99, -1), (0, -1), (30, 8), (99, 8)], kh=0.3)
+    x, z = np.meshgrid(np.arange(-6, 26, 0.02) + 0.01, np.arange(-4, 10, 0.02) + 0.01)
+    inside = (np.hypot(x - 6, z - 16) < 20) & (z < np.interp(x, *np.transpose(section.ground)))
+    gamma = np.where(z < 4, 22, np.where(z < np.interp(x, *np.transpose(section.water_table)), 14, 10))
+    moment = (gamma * (x - 6 + 0.3 * (16 - z)))[inside].sum() * 0.02**2
+    expected = 40 * 20**2 * (math.acos(16 / 20) + math.acos(6 / 20)) / moment
+    assert analyse(replace(section, surface=Circle(6, 16, 20), slices=200)).fs == pytest.approx(expected, rel=1e-3)
+
+
+@pytest.mark.parametrize("method", ["bishop", "janbu"])
+@pytest.mark.parametrize("circle", [Circle(-4, 16, 15), Circle(2, 14, 17)])
+def test_a_low_pool_against_a_vertical_face_is_buoyancy_below_its_level(slope, method, circle):
+    buoyant = [Layer("above", 10, 30, 20, level(6)), Layer("below", 10, 30, 20 - 9.81, level(-10))]
+    common = {"angle": 90, "surface": circle, "method": method, "slices": 200}
+    pool = analyse(slope(water_table=level(6), **common))
+    assert pool.fs == pytest.approx(analyse(slope(layers=buoyant, **common)).fs, rel=1e-4)

@@ -13,6 +13,7 @@ from .geo.grid import Bounds, Crs, Grid, Window
 from .tables.numbers import inert_text
 
 NO_DATA = -9999.0
+SPREADSHEET_SUFFIXES = (".csv", ".tsv", ".xlsx", ".ods")  # vector outputs without geometry
 
 
 class Raster(Protocol):
@@ -71,16 +72,18 @@ class FeatureTable:
     style: str  # QML
     rows: list[tuple[bytes, Sequence[Any]]] = field(default_factory=list)
 
-    def with_plain_values(self, for_spreadsheet: bool) -> FeatureTable:
-        """Each value as its field's Python type, NaN as NULL: QGIS drops a feature that holds a numpy scalar."""
+    def fit_for(self, suffix: str) -> FeatureTable:
+        """For a file of that kind, with plain Python values: QGIS drops a feature that holds a numpy scalar."""
+        # Each version of GDAL has its own way with yes and no in a shapefile.
+        fields = [replace(f, type=int) if f.type is bool and suffix == ".shp" else f for f in self.fields]
 
         def plain(value: Any, kind: type) -> Any:
             if value is None or value != value:
                 return None
-            return inert_text(str(value)) if kind is str and for_spreadsheet else kind(value)
+            return inert_text(str(value)) if kind is str and suffix in SPREADSHEET_SUFFIXES else kind(value)
 
-        rows = [(wkb, [plain(v, f.type) for v, f in zip(values, self.fields)]) for wkb, values in self.rows]
-        return replace(self, rows=list(rows))
+        rows = [(wkb, [plain(v, f.type) for v, f in zip(values, fields)]) for wkb, values in self.rows]
+        return replace(self, fields=fields, rows=list(rows))
 
 
 class Sink(Protocol):

@@ -8,6 +8,7 @@ from enum import Enum
 from typing import Any
 
 from .errors import InputError
+from .tables.numbers import UnreadableNumber, read_number, unit_key
 
 
 class Kind(Enum):
@@ -31,6 +32,7 @@ class Kind(Enum):
     FOLDER_OUT = "folder output"  # Path
 
 
+NUMERIC_KINDS = (Kind.NUMBER, Kind.INTEGER, Kind.BAND)
 OUTPUT_KINDS = (Kind.RASTER_OUT, Kind.FEATURES_OUT, Kind.FILE_OUT, Kind.FOLDER_OUT)
 
 
@@ -64,14 +66,26 @@ class Parameter:
             if not self.optional:
                 raise InputError(f"{self.name} is missing: give {self.label}.")
             return None
-        if self.kind is Kind.CHOICE and value not in range(len(self.choices)):
-            options = ", ".join(f"{index} {choice}" for index, choice in enumerate(self.choices))
-            raise InputError(f"{self.name} is {value!r}; choose one of: {options}.")
-        if self.kind in (Kind.NUMBER, Kind.INTEGER, Kind.BAND):
-            return self._checked_number(value)
-        return value
+        if self.kind is Kind.CHOICE:
+            return self._checked_choice(value)
+        if self.kind is Kind.FLAG and value not in (True, False):
+            raise InputError(f"{self.name} is {value!r}; give True or False.")
+        return self._checked_number(value) if self.kind in NUMERIC_KINDS else value
 
-    def _checked_number(self, value: float) -> float:
+    def _checked_choice(self, value: Any) -> int:
+        """By number, by name, or by a name's first word."""
+        wanted = unit_key(str(int(value) if isinstance(value, float) and value.is_integer() else value))
+        for index, choice in enumerate(self.choices):
+            if wanted in (str(index), unit_key(choice), unit_key(choice.split()[0])) and not str(value).startswith("-"):
+                return index
+        options = ", ".join(f"{index} {choice}" for index, choice in enumerate(self.choices))
+        raise InputError(f"{self.name} is {value!r}; choose one of: {options}.")
+
+    def _checked_number(self, given: Any) -> float:
+        try:
+            value = read_number(given)
+        except UnreadableNumber as problem:
+            raise InputError(f"{self.name}: '{given}' {problem}.") from None
         if not math.isfinite(value):
             raise InputError(f"{self.name} is {value}; give a finite number.")
         if self.minimum is not None and value < self.minimum:

@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from .execution import Executor
 
 _LAYER_KINDS = (Kind.RASTER, Kind.FEATURES, Kind.TABLE)
-_SPREADSHEETS = (".csv", ".tsv", ".xlsx", ".ods")
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,7 @@ class Run:
         self.layers: dict[str, Layer] = {}
         self.warnings: list[str] = []
         self.notes: list[str] = []
-        self.sources: list[Any] = []
+        self.sources: list[tuple[str, Any]] = []
         self._feedback = feedback
         self._sinks: list[tuple[str, Sink, FeatureTable]] = []
 
@@ -60,10 +59,13 @@ class Run:
         """None also where the job has no such parameter."""
         return self.values.get(name)
 
+    def log(self, message: str) -> None:
+        self._feedback.info(message)
+
     def info(self, message: str) -> None:
         """Logged, and kept for the report."""
         self.notes.append(message)
-        self._feedback.info(message)
+        self.log(message)
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:
@@ -85,12 +87,12 @@ class Run:
 
     def add_input(self, name: str, layer: Any) -> None:
         """A raster, vector layer or sheet that the run reads, and so must not overwrite."""
-        self.sources.append(layer)
+        self.sources.append((name, layer))
         self.staging.protect(name, layer.files)
 
     def begin(self) -> None:
         # qgis_process ignores a mistyped parameter name, so show what arrived.
-        self._feedback.info("Values used: " + ", ".join(f"{p.name}={text}" for p, text in self.inputs()))
+        self.log("Values used: " + ", ".join(f"{p.name}={text}" for p, text in self.inputs()))
         for parameter in self.parameters:
             value = self[parameter.name]
             if value is not None and parameter.kind in _LAYER_KINDS:
@@ -117,7 +119,7 @@ class Run:
         if destination is None:
             return
         self.check_cancelled()
-        table = table.with_plain_values(for_spreadsheet=str(destination).lower().endswith(_SPREADSHEETS))
+        table = table.fit_for(destination.suffix.lower() if isinstance(destination, Path) else "")
         self.layers[name] = Layer(table.title, table.style, table)
         if not isinstance(destination, Path):
             self._sinks.append((name, destination, table))

@@ -30,6 +30,7 @@ class Staging:
         self._inputs: dict[object, str] = {}
         self._outputs: dict[object, str] = {}
         self._areas: dict[Path, Path] = {}
+        self._adopted: list[tuple[Path, Path]] = []
         self._made_folders: list[Path] = []
 
     def protect(self, name: str, files: Iterable[Path]) -> None:
@@ -57,22 +58,28 @@ class Staging:
         self._refuse_input(path)
         return self._area(path.parent) / path.name
 
+    def adopt(self, source: Path, path: Path) -> None:
+        """Something made elsewhere that becomes `path` with the rest, and stays where it is if the run fails."""
+        self._area(path.parent)
+        self._adopted.append((source, Path(os.path.abspath(path))))
+
     def commit(self) -> None:
         moves: list[tuple[Path, Path]] = []
         for folder, area in self._areas.items():
-            staged = sorted(area.iterdir())
-            old = {old for file in staged for old in _replaced_by(folder / file.name) if old.exists()}
+            arriving = [(file, folder / file.name) for file in sorted(area.iterdir())]
+            arriving += [(source, path) for source, path in self._adopted if path.parent == folder]
+            old = {old for _, path in arriving for old in _replaced_by(path) if old.exists()}
             for path in old:
                 self._refuse_input(path)
             attic = Path(tempfile.mkdtemp(dir=area))
             moves += [(path, attic / path.name) for path in old]
-            moves += [(file, folder / file.name) for file in staged]
+            moves += arriving
         for count, (source, target) in enumerate(moves):
             try:
-                os.replace(source, target)
+                _move(source, target)
             except OSError as error:
                 for origin, moved in reversed(moves[:count]):
-                    os.replace(moved, origin)
+                    _move(moved, origin)
                 raise OutputError(
                     f"Could not replace {target.name}: {error.strerror}. Close it wherever it is open, "
                     "or choose another name. Existing files are unchanged."
@@ -96,9 +103,7 @@ class Staging:
         folder = Path(os.path.abspath(folder))
         if folder not in self._areas:
             try:
-                self._made_folders += [
-                    path for path in [*reversed(folder.parents), folder] if not path.exists()
-                ]
+                self._made_folders += [path for path in [*reversed(folder.parents), folder] if not path.exists()]
                 folder.mkdir(parents=True, exist_ok=True)
                 self._areas[folder] = Path(tempfile.mkdtemp(prefix=".partial-", dir=folder))
             except OSError as error:
@@ -106,6 +111,13 @@ class Staging:
                     f"Cannot write in the folder {folder}: {error.strerror}. Choose another folder."
                 ) from error
         return self._areas[folder]
+
+
+def _move(source: Path, target: Path) -> None:
+    if source.is_dir():
+        shutil.move(source, target)  # an adopted folder may be on another disk
+    else:
+        os.replace(source, target)
 
 
 def _replaced_by(path: Path) -> list[Path]:

@@ -26,7 +26,7 @@ class SlopeStabilityPlugin:
     def initProcessing(self) -> None:
         if self._provider is None:
             self._provider = SlopeStabilityProvider()
-            QgsApplication.processingRegistry().addProvider(self._provider)
+            self._provider.register()
 
     def initGui(self) -> None:
         self.initProcessing()

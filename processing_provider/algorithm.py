@@ -19,12 +19,12 @@ from qgis.PyQt.QtGui import QIcon
 from ..engine.errors import Cancelled, InputError, SlopeStabilityError
 from ..engine.execution import LocalExecutor, default_threads
 from ..engine.job import Job
-from ..engine.parameters import Kind
+from ..engine.parameters import NUMERIC_KINDS
 from .definitions import parameter_definition, result_definition
 from .gdal_calls import small_cache
 from .host import QgisFeedback, QgisHost
 from .styling import load_on_completion, style_on_completion
-from .values import ValueReader, number_value, raw_value
+from .values import ValueReader, raw_value
 
 ICON = str(Path(__file__).with_name("icon.svg"))
 
@@ -73,12 +73,11 @@ class JobAlgorithm(QgsProcessingAlgorithm):
     def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> tuple[bool, str]:
         """QGIS says only that a number is incorrect; the engine says why."""
         try:
-            for parameter in self._job.parameters:
-                if parameter.kind in (Kind.NUMBER, Kind.INTEGER):
-                    parameter.checked(number_value(parameter, raw_value(parameters, parameter.name, context)))
+            raw = {p: raw_value(parameters, p.name, context) for p in self._job.parameters if p.kind in NUMERIC_KINDS}
+            numbers = {parameter.name: parameter.checked(value) for parameter, value in raw.items()}
         except InputError as error:
             return False, str(error)
-        accepted, reason = super().checkParameterValues(parameters, context)
+        accepted, reason = super().checkParameterValues({**parameters, **numbers}, context)
         return accepted, reason
 
     def processAlgorithm(

@@ -9,7 +9,8 @@ from typing import Callable
 
 from osgeo import gdal
 
-_CACHE_BYTES = 96 << 20
+from ..engine.geo.raster_files import GDAL_CACHE_BYTES
+
 _lock = threading.Lock()
 _cache_limits: list[int] = []
 
@@ -38,10 +39,10 @@ def gdal_errors(make_error: Callable[[str], Exception]) -> Iterator[None]:
 
 @contextmanager
 def small_cache() -> Iterator[None]:
-    """A run reads each block once, but would fill a cache of 5 % of the machine's memory with them."""
+    """Until the last of any runs that overlap has ended."""
     with _lock:
         _cache_limits.append(gdal.GetCacheMax())
-        gdal.SetCacheMax(min(_cache_limits[0], _CACHE_BYTES))
+        gdal.SetCacheMax(min(_cache_limits[0], GDAL_CACHE_BYTES))
     try:
         yield
     finally:

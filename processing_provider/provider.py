@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingProvider
+from pathlib import Path
+
+from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..engine.jobs import JOBS
@@ -30,3 +32,17 @@ class SlopeStabilityProvider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         for job in JOBS.values():
             self.addAlgorithm(JobAlgorithm(job))
+        if QgsApplication.processingRegistry().providerById(self.id()) is not None:
+            self._load_models()
+
+    def register(self) -> None:
+        QgsApplication.processingRegistry().addProvider(self)
+        # A model finds its steps through the registry, so it can load only now.
+        self.refreshAlgorithms()
+
+    def _load_models(self) -> None:
+        for path in sorted(Path(__file__).with_name("models").glob("*.model3")):
+            model = QgsProcessingModelAlgorithm()
+            if model.fromFile(str(path)):
+                model.setSourceFilePath(str(path))
+                self.addAlgorithm(model)

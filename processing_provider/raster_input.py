@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ from qgis.core import QgsRasterLayer, QgsRectangle
 
 from ..engine.errors import InputError
 from ..engine.geo.grid import Grid, Window
+from ..engine.geo.raster_files import blank_voids, missing_band, not_georeferenced, unreadable
 from ..engine.host import Raster
 from . import crs
 from .compat import FLOAT64
@@ -21,7 +23,7 @@ _WIDE_TYPES = (gdal.GDT_Float64, gdal.GDT_Int32, gdal.GDT_UInt32)
 
 def open_raster(layer: QgsRasterLayer, band: int) -> Raster:
     if not 1 <= band <= layer.bandCount():
-        raise InputError(f"{layer.name()} has no band {band}. Choose one from 1 to {layer.bandCount()}.")
+        raise missing_band(layer.name(), band, layer.bandCount())
     return _GdalRaster(layer, band) if layer.providerType() == "gdal" else _ProviderRaster(layer, band)
 
 
@@ -37,11 +39,7 @@ class _LayerRaster:
 
     def _mask_user_voids(self, values: np.ndarray) -> np.ndarray:
         if self._user_voids:
-            shown = (
-                values
-                if (self.scale, self.offset) == (1, 0)
-                else values.astype(float) * self.scale + self.offset
-            )
+            shown = values if (self.scale, self.offset) == (1, 0) else values.astype(float) * self.scale + self.offset
             for low, high in self._user_voids:
                 # NaN leaves that end open. The slack lets a typed value match its Float32 form.
                 outside = (shown < low - abs(low) * 2e-7) | (shown > high + abs(high) * 2e-7)
@@ -54,21 +52,15 @@ class _GdalRaster(_LayerRaster):
 
     def __init__(self, layer: QgsRasterLayer, band: int) -> None:
         super().__init__(layer, band)
-        with gdal_errors(self._error):
+        with gdal_errors(partial(unreadable, self.name)):
             self._dataset = gdal.Open(layer.source())
             self._band = self._dataset.GetRasterBand(band)
         transform = self._dataset.GetGeoTransform(can_return_null=True)
         if transform is None:
-            raise InputError(
-                f"{self.name} has no georeferencing, so its cell size is unknown. Georeference it."
-            )
+            raise not_georeferenced(self.name)
         # An unchanged CRS is taken from the file: older QGIS versions drop its vertical part.
         wkt = self._dataset.GetProjection()
-        own = (
-            crs.describe(wkt)
-            if wkt and layer.crs() == layer.dataProvider().crs()
-            else crs.from_qgis(layer.crs())
-        )
+        own = crs.describe(wkt) if wkt and layer.crs() == layer.dataProvider().crs() else crs.from_qgis(layer.crs())
         self.grid = Grid(self._dataset.RasterXSize, self._dataset.RasterYSize, tuple(transform), own)
         self.files = [Path(name) for name in self._dataset.GetFileList() or ()]
         self.unit = self._band.GetUnitType() or ""
@@ -79,22 +71,14 @@ class _GdalRaster(_LayerRaster):
         ignored = provider.sourceHasNoDataValue(band) and not provider.useSourceNoDataValue(band)
         self._void = None if ignored else self._band.GetNoDataValue()
 
-    def _error(self, reason: str) -> InputError:
-        return InputError(f"Cannot read {self.name}: {reason}. Check that the file is whole.")
-
     def read(self, window: Window) -> np.ndarray:
         area = (window.column, window.row, window.width, window.height)
         values = np.empty(window.shape, self._type)
-        with self._lock, gdal_errors(self._error):
+        with self._lock, gdal_errors(partial(unreadable, self.name)):
             self._band.ReadAsArray(*area, buf_obj=values)
             if self._has_mask:
                 values[self._band.GetMaskBand().ReadAsArray(*area) == 0] = np.nan
-        if self._void is not None and self._void == self._void:
-            with np.errstate(over="ignore"):
-                void = values == self._type(self._void)
-            if void.any():
-                np.copyto(values, np.nan, where=void)
-        return self._mask_user_voids(values)
+        return self._mask_user_voids(blank_voids(values, self._void))
 
 
 class _ProviderRaster(_LayerRaster):
@@ -103,9 +87,7 @@ class _ProviderRaster(_LayerRaster):
     def __init__(self, layer: QgsRasterLayer, band: int) -> None:
         super().__init__(layer, band)
         if not layer.width() or not layer.height():
-            raise InputError(
-                f"{self.name} is a picture or tile service, not a grid of values. Export it to a file."
-            )
+            raise InputError(f"{self.name} is a picture or tile service, not a grid of values. Export it to a file.")
         self._provider, self._band = layer.dataProvider().clone(), band
         box = layer.extent()
         transform = (
@@ -125,12 +107,8 @@ class _ProviderRaster(_LayerRaster):
         if not block.isValid() or block.isEmpty():
             raise InputError(f"Cannot read {self.name}. Export it to a file and use that.")
         void = np.zeros(window.shape, bool)
-        if (
-            block.hasNoData() and not block.hasNoDataValue()
-        ):  # a bitmap, which Python can only ask cell by cell
-            void = np.array([block.isNoData(*cell) for cell in np.ndindex(window.shape)]).reshape(
-                window.shape
-            )
+        if block.hasNoData() and not block.hasNoDataValue():  # a bitmap, which Python can only ask cell by cell
+            void = np.array([block.isNoData(*cell) for cell in np.ndindex(window.shape)]).reshape(window.shape)
         block.convert(FLOAT64)
         values = np.frombuffer(bytes(block.data()), np.float64).reshape(window.shape).copy()
         if block.hasNoDataValue():

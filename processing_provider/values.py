@@ -18,8 +18,7 @@ from qgis.core import (
 
 from ..engine.errors import InputError
 from ..engine.geo.grid import Bounds, Extent
-from ..engine.parameters import Kind, Parameter
-from ..engine.tables.numbers import UnreadableNumber, read_number
+from ..engine.parameters import NUMERIC_KINDS, Kind, Parameter
 from . import crs
 from .compat import plain_value
 from .raster_input import open_raster
@@ -40,16 +39,6 @@ def raw_value(parameters: dict[str, Any], name: str, context: QgsProcessingConte
     return None if isinstance(value, str) and not value.strip() else value
 
 
-def number_value(parameter: Parameter, raw: Any) -> float | None:
-    """Not left to QGIS, which turns text that it cannot read into the default or 0."""
-    if raw is None or isinstance(raw, (int, float)):
-        return raw
-    try:
-        return read_number(raw)
-    except UnreadableNumber as problem:
-        raise InputError(f"{parameter.name}: '{raw}' {problem}.") from None
-
-
 class ValueReader:
     def __init__(
         self, algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any], context: QgsProcessingContext
@@ -68,11 +57,11 @@ class ValueReader:
         raw = raw_value(self._parameters, name, self._context)
         if raw is None:
             return None
-        if kind in (Kind.NUMBER, Kind.INTEGER, Kind.BAND):
-            return number_value(parameter, raw)
-        if kind is Kind.CHOICE:
-            number = number_value(parameter, raw[0] if isinstance(raw, list) else raw)
-            return int(number) if number in range(len(parameter.choices)) else raw
+        if kind in (*NUMERIC_KINDS, Kind.CHOICE):
+            # Left to the engine: QGIS turns text that it cannot read into the default or 0.
+            return raw[0] if isinstance(raw, list) and len(raw) == 1 else raw
+        if kind is Kind.TEXT and isinstance(raw, (list, tuple)):
+            return " ".join(map(str, raw))
         if kind is Kind.RASTER:
             return open_raster(self._loaded("RasterLayer", name, raw), bands.get(name, 1))
         if kind in (Kind.FEATURES, Kind.TABLE):
@@ -100,11 +89,7 @@ class ValueReader:
                 return sheet
         source, is_subset, parameters = self._loaded("Source", parameter.name, raw), False, self._parameters
         if isinstance(raw, QgsProcessingFeatureSourceDefinition):
-            is_subset = (
-                raw.selectedFeaturesOnly
-                or raw.featureLimit >= 0
-                or bool(getattr(raw, "filterExpression", ""))
-            )
+            is_subset = raw.selectedFeaturesOnly or raw.featureLimit >= 0 or bool(getattr(raw, "filterExpression", ""))
             parameters = {parameter.name: raw.source}
         layer = self._algorithm.parameterAsVectorLayer(parameters, parameter.name, self._context)
         features = SourceFeatures(source, layer, is_subset, self._context)

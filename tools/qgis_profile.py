@@ -27,6 +27,10 @@ automatically-check-for-updates=false
 """
 
 
+def _json_in(printed: str) -> dict[str, Any]:
+    return dict(json.loads(printed[printed.index("{") :]))
+
+
 class ProcessError(RuntimeError):
     pass
 
@@ -56,18 +60,21 @@ class Profile:
     def process(self, *arguments: str) -> str:
         done = subprocess.run([_QGIS_PROCESS, *arguments], env=self.environment, capture_output=True, text=True)
         if done.returncode:
-            raise ProcessError(done.stderr[max(done.stderr.find("ERROR:"), 0) :].strip() or done.stdout)
+            _, marker, reason = done.stderr.partition("ERROR:")
+            raise ProcessError(
+                (marker + reason).strip() or f"{done.stdout}\n{done.stderr}\nExit code {done.returncode}"
+            )
         return done.stdout
 
     def run(self, algorithm: str, parameters: Mapping[str, object]) -> dict[str, Any]:
         """What `qgis_process --json` prints: `results`, `log` and more."""
         pairs = [f"{name}={value}" for name, value in parameters.items()]
-        printed = self.process("--json", "run", algorithm, "--", *pairs)
-        return dict(json.loads(printed[printed.index("{") :]))
+        return _json_in(self.process("--json", "run", algorithm, "--", *pairs))
 
-    def parameter_names(self, algorithm: str) -> set[str]:
-        printed = self.process("--json", "help", algorithm)
-        return set(json.loads(printed[printed.index("{") :])["parameters"])
+    def parameters(self, algorithm: str) -> dict[str, str]:
+        """Each parameter's label, by name."""
+        described = _json_in(self.process("--json", "help", algorithm))["parameters"]
+        return {name: parameter["description"] for name, parameter in described.items()}
 
     def desktop(self, script: Path, variables: Mapping[str, str], timeout: float = 300) -> str:
         """Runs a script in the real desktop on a virtual screen; the script must end the program."""

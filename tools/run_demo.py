@@ -86,7 +86,7 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as scratch:
         try:
             profile = Profile(Path(scratch))
-            known = profile.parameter_names("slopestability:infiniteslope")
+            known = set(profile.parameters("slopestability:infiniteslope"))
             if set(given) - known:
                 raise ProcessError(f"Unknown parameter: {', '.join(set(given) - known)}. See docs/reference.md.")
             _demo(profile, given, folder)

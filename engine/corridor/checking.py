@@ -19,6 +19,7 @@ from .searches import LEFT, RIGHT, each_side, face_by_face, side_of, whole_secti
 from .status import MEANINGS, MOST_SKEW, Status
 from .trace import Trace
 
+_WORTH_HAVING = 0.999
 _STEEP_ACROSS = math.tan(math.radians(10))
 
 
@@ -94,6 +95,10 @@ def title_of(trace: Trace, side: str) -> str:
     return ", ".join(filter(None, (trace.name[:200], f"section {trace.section_id}", chainage, side)))
 
 
+def _fs_of(result: Result) -> float:
+    return math.inf if result.fs is None else result.fs
+
+
 def _without_fs(trace: Trace, side: str, status: Status, note: str = "") -> Finding:
     return Finding(trace.section_id, side, status.value, note=note or MEANINGS[status])
 
@@ -118,24 +123,31 @@ class _Analysis:
     def findings(self, sides: Sequence[str]) -> Iterator[tuple[str, Finding]]:
         section, x, z = self._section, self._x, self._z
         results: dict[str, list[Result]] = {side: [] for side in sides}
-        for search in each_side(section, x, z) if self._checker.by_side else whole_section(section, z):
-            if search.side is None:
-                result = self._analyse(search.limits)
+        searches = each_side(section, x, z) if self._checker.by_side else whole_section(section, z)
+        for search in sorted(searches, key=lambda search: -search.promise):
+            if search.spans_both:
+                result = self._analyse(search.limits, results.get(search.side, results[sides[0]]))
                 if result.slip:
                     results.get(side_of(result.slip, x, z), []).append(result)
             elif search.side in results:
-                results[search.side] += map(self._analyse, (search.limits, *face_by_face(search.limits, x, z)))
+                for limits in (search.limits, *face_by_face(search.limits, x, z)):
+                    results[search.side].append(self._analyse(limits, results[search.side]))
         return ((side, self._finding(side, found)) for side, found in results.items())
 
-    def _analyse(self, limits: SearchLimits) -> Result:
+    def _analyse(self, limits: SearchLimits, rivals: Sequence[Result]) -> Result:
+        """Gives up early on a search that cannot beat its rivals."""
+
         def cancelled() -> bool:
             self._check_cancelled()
             return False
 
-        return analyse(replace(self._section, limits=limits), cancelled)
+        section, ceiling = replace(self._section, limits=limits), min(map(_fs_of, rivals), default=math.inf)
+        result = analyse(section, cancelled, ceiling * _WORTH_HAVING)
+        # The ceiling steers the search a little, and the section file must give the very same FS without it.
+        return analyse(section, cancelled) if result.slip and ceiling < math.inf else result
 
     def _finding(self, side: str, results: list[Result]) -> Finding:
-        best = min(results, key=lambda result: math.inf if result.fs is None else result.fs, default=None)
+        best = min(results, key=_fs_of, default=None)
         finding = self._with_slip(side, best, results) if best and best.slip else self._without_slip(side, results)
         if self._checker.keeps_sections:
             section: Section = best.section if best else self._side_only(side)

@@ -126,7 +126,7 @@ class ResultLayers:
 
     def route(self, stretches: Sequence[Stretch]) -> FeatureTable:
         label = "if(\"verdict\" = 'fails', round(\"from_m\") || '–' || round(\"to_m\") || ' m', NULL)"
-        style = qml.vector(_verdict_rules(list(Verdict), self._target, 2.0), _ROUTE_FIELDS, label)
+        style = qml.vector(_verdict_rules(list(Verdict), self._target, 2.0), _ROUTE_FIELDS, label, label_at=0.5)
         table = FeatureTable(f"Route against FS {self._target:g}", "LineString", self._crs, _ROUTE_FIELDS, style)
         for stretch in stretches:
             route, worst = stretch.route, stretch.worst

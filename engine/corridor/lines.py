@@ -40,7 +40,7 @@ def _read_lines(run: Run, metric: GroundMetric) -> list[tuple[Feature, Path]]:
         run.check_cancelled()
         lines += [(feature, measured(metric, part)) for part in read_wkb(feature.wkb).lines or [np.empty((0, 2))]]
     drawn = [path.points for _, path in lines if path.length]
-    if not drawn and not any(read_wkb(feature.wkb).lines for feature, _ in lines):
+    if lines and not drawn and not any(read_wkb(feature.wkb).lines for feature, _ in lines):
         raise InputError(f"{layer.name} has no lines. Give a line layer, and check its filter and selection.")
     if drawn and not any(metric.grid.meets(*points.T) for points in drawn):
         raise missed(layer, metric.grid)
@@ -64,6 +64,8 @@ def _number(feature: Feature, name: str) -> float | None:
 def drawn_traces(run: Run, metric: GroundMetric) -> list[Trace]:
     """Each line is a section. Ids and chainages that the layer already has are kept."""
     lines = _read_lines(run, metric)
+    if not lines:  # no error: in a model, an earlier step may rightly have found nothing to check
+        run.warn(f"{run['INPUT'].name} has no features, so nothing is checked. Is that its filter or selection?")
     ids = [_number(feature, "section_id") for feature, _ in lines]
     own = [int(value) for value in ids if value is not None]
     numbers = own if len(set(own)) == len(lines) else range(1, len(lines) + 1)
@@ -83,7 +85,7 @@ def read_routes(run: Run, metric: GroundMetric, start_chainage: float) -> list[R
     every = _read_lines(run, metric)
     lines = [(feature, path) for feature, path in every if path.length]
     if not lines:
-        raise InputError(f"No line of {run['INPUT'].name} has a length. Draw the centreline again.")
+        raise InputError(f"{run['INPUT'].name} has no line with a length. Check its filter and selection.")
     if len(lines) < len(every):
         run.warn(f"{len(every) - len(lines)} lines of {run['INPUT'].name} have no length and are left out.")
     routes = []

@@ -15,6 +15,7 @@ from .trace import Path, to_the_right
 _SHORTEST = 0.01  # m
 _LONGEST_IN_STEPS = 5000
 _LEAST_STEPS = 20
+_WHOLE = slice(None)
 _SIDE_STEP = 2.0  # m to each side, for the gradient across the section
 
 
@@ -26,7 +27,7 @@ class GroundProfile:
     on_dem: np.ndarray
     across: np.ndarray  # gradient square to the section; 0 where unknown
 
-    def fault(self, where: np.ndarray | slice = slice(None)) -> Status | None:
+    def fault(self, where: slice = _WHOLE) -> Status | None:
         if not self.on_dem[where].all():
             return Status.LEAVES_DEM
         return Status.CROSSES_VOID if np.isnan(self.z[where]).any() else None

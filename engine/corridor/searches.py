@@ -15,17 +15,25 @@ _LEAST_FALL = 0.02  # m; less is rounding in the DEM
 _PLATFORM_TOLERANCE = 0.5  # m above or below the centreline that still count as the formation
 _BENCH_GRADIENT = 0.5  # as a share of the face's
 _MOST_FACES = 6
+_TYPICAL_SLIP = 5.0  # m wide
 
 
 class Search(NamedTuple):
     limits: SearchLimits
-    side: str | None  # None: the slip's own position decides
+    side: str  # empty for a drawn section
+    spans_both: bool = False  # then `side` is only the likelier owner of what it finds
+    promise: float = 0.0  # the likelier to be critical, the higher
 
 
 def _fall(z: np.ndarray, direction: Direction) -> float:
     """The greatest drop met when moving that way."""
     ahead = z if direction is Direction.RIGHT else z[::-1]
     return float((np.maximum.accumulate(ahead) - ahead).max(initial=0))
+
+
+def _promise(x: np.ndarray, z: np.ndarray, direction: Direction) -> float:
+    ahead = np.interp(x + (_TYPICAL_SLIP if direction is Direction.RIGHT else -_TYPICAL_SLIP), x, z)
+    return float((z - ahead).max())
 
 
 def _is_driven(section: Section, z: np.ndarray, direction: Direction) -> bool:
@@ -48,22 +56,25 @@ def each_side(section: Section, x: np.ndarray, z: np.ndarray) -> Iterator[Search
     left_edge = x[min(np.flatnonzero(~level & (x < 0)).max(initial=-1) + 1, len(x) - 1)]
     right_edge = x[np.flatnonzero(~level & (x > 0)).min(initial=len(x)) - 1]
     ends, edges = {LEFT: x[0], RIGHT: x[-1]}, {LEFT: left_edge, RIGHT: right_edge}
-    grounds = {LEFT: z[x <= 0], RIGHT: z[x >= 0]}
+    own = {LEFT: x <= 0, RIGHT: x >= 0}
     for direction, upper, lower in ((Direction.RIGHT, LEFT, RIGHT), (Direction.LEFT, RIGHT, LEFT)):
 
         def limits(entry: tuple[float, float], exit_: tuple[float, float], way: Direction = direction) -> SearchLimits:
             ranges = {"entry_range": (min(entry), max(entry)), "exit_range": (min(exit_), max(exit_))}
             return replace(section.limits, direction=way, **ranges)
 
-        falls = {side: _fall(grounds[side], direction) > _LEAST_FALL for side in grounds}
+        falls = {side: _fall(z[own[side]], direction) for side in own}
         # A side reaches right across the section unless there is a slope over there too.
-        reach = {side: edges[side] if falls[side] else ends[side] for side in grounds}
-        if _is_driven(section, grounds[upper], direction):
-            yield Search(limits((ends[upper], 0), (ends[upper], reach[lower])), upper)
-        if _is_driven(section, grounds[lower], direction):
-            yield Search(limits((reach[upper], ends[lower]), (0, ends[lower])), lower)
+        reach = {side: edges[side] if falls[side] > _LEAST_FALL else ends[side] for side in own}
+        for side, entry, exit_ in (
+            (upper, (ends[upper], 0), (ends[upper], reach[lower])),
+            (lower, (reach[upper], ends[lower]), (0, ends[lower])),
+        ):
+            if _is_driven(section, z[own[side]], direction):
+                yield Search(limits(entry, exit_), side, promise=_promise(x[own[side]], z[own[side]], direction))
         if reach[upper] != ends[upper] and reach[lower] != ends[lower]:
-            yield Search(limits((ends[upper], edges[upper]), (edges[lower], ends[lower])), None)
+            both = limits((ends[upper], edges[upper]), (edges[lower], ends[lower]))
+            yield Search(both, max(own, key=falls.__getitem__), spans_both=True, promise=-np.inf)
 
 
 def side_of(slip: Slip, x: np.ndarray, z: np.ndarray) -> str:

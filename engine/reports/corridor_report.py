@@ -71,7 +71,7 @@ def _worst(findings: Sequence[Finding], stretches: Sequence[Stretch]) -> list[Fi
 def _add_summary(
     page: Page, checker: Checker, findings: Sequence[Finding], stretches: Sequence[Stretch], target: float
 ) -> None:
-    least = min(findings, key=by_fs).fs
+    least = min((finding.fs for finding in findings if finding.fs is not None), default=None)
     outcome = "No factor of safety could be computed" if least is None else f"The least factor of safety is {least:.3f}"
     page.paragraph(f"{outcome} ({checker.method.label}, {checker.surface.value} surfaces); the target is {target:g}.")
     counts, rows = Counter(verdict_of(finding, target) for finding in findings), []

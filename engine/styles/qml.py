@@ -11,6 +11,7 @@ import numpy as np
 from ..host import Field
 from .legend import Legend
 
+_HORIZONTAL = 4
 MAP_OPACITY = 0.8  # lets a hillshade through
 
 
@@ -96,8 +97,13 @@ class Rule:
     symbol: Symbol
 
 
-def vector(rules: Sequence[Rule], fields: Sequence[Field], label: str = "", label_scale: int = 0) -> str:
-    """`label` is an expression, shown when zoomed in beyond 1:`label_scale` (0: always)."""
+def vector(
+    rules: Sequence[Rule], fields: Sequence[Field], label: str = "", label_scale: int = 0, label_at: float = 1.0
+) -> str:
+    """`label` is an expression, shown when zoomed in beyond 1:`label_scale` (0: always).
+
+    It sits at the share `label_at` of the way along its line.
+    """
     entries = "".join(
         _tag("rule", key=f"rule{index}", symbol=index, label=rule.label, filter=rule.expression)
         for index, rule in enumerate(rules)
@@ -108,7 +114,7 @@ def vector(rules: Sequence[Rule], fields: Sequence[Field], label: str = "", labe
     else:
         renderer = _tag("renderer-v2", _tag("rules", entries, key="root") + symbols, type="RuleRenderer")
     aliases = _tag("aliases", "".join(_tag("alias", field=field.name, name=field.alias) for field in fields))
-    labeling = _labeling(label, label_scale, rules[0].symbol.type) if label else ""
+    labeling = _labeling(label, label_scale, label_at) if label else ""
     return _document(renderer + labeling + aliases + _hiding(fields), labelsEnabled=int(bool(label)))
 
 
@@ -121,9 +127,9 @@ def _hiding(fields: Sequence[Field]) -> str:
     )
 
 
-def _labeling(expression: str, scale: int, symbol_type: str) -> str:
+def _labeling(expression: str, scale: int, position: float) -> str:
     halo = _tag("text-buffer", bufferDraw=1, bufferSize=0.8, bufferColor="255,255,255,255", bufferOpacity=0.9)
     text = _tag("text-style", halo, fieldName=expression, isExpression=1, fontSize=8, textColor="30,30,30,255")
-    placement = _tag("placement", placement=2 if symbol_type == "line" else 0, placementFlags=9)
+    placement = _tag("placement", placement=_HORIZONTAL, lineAnchorPercent=position, lineAnchorType=1)
     rendering = _tag("rendering", drawLabels=1, scaleVisibility=int(bool(scale)), scaleMin=0, scaleMax=scale)
     return _tag("labeling", _tag("settings", text + placement + rendering), type="simple")

@@ -29,6 +29,7 @@ def wait_for(condition, seconds=120):
 
 
 def screenshot(name, widget=None):
+    iface.messageBar().clearWidgets()
     pause()
     wait_for(lambda: not iface.mapCanvas().isDrawing())
     pause()
@@ -77,7 +78,7 @@ def show_only(*layers):
         node.setExpanded(False)
         node.setExpanded(node.layer() in layers[:-1])
     for dock in iface.mainWindow().findChildren(QDockWidget):
-        if dock.objectName() in ("Browser", "ResultsDock"):
+        if dock.objectName() in ("Browser", "ResultsDock", "ProcessingResults"):
             dock.hide()
 
 

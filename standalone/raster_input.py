@@ -1,0 +1,124 @@
+"""Raster files, and folders of tiles, as the engine's `Raster`."""
+
+from __future__ import annotations
+
+import os
+import threading
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import rasterio
+from rasterio.enums import MaskFlags
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+
+from ..engine.errors import InputError
+from ..engine.geo.grid import Grid, Window
+from ..engine.geo.raster_files import blank_voids, missing_band, not_georeferenced, unreadable
+from . import crs
+from .vrt import Source, vrt_text
+
+_TILE_SUFFIXES = (".tif", ".tiff", ".img", ".asc", ".hgt", ".bil", ".flt", ".dt2")
+
+
+def open_raster(source: str | os.PathLike[str], band: int = 1) -> FileRaster:
+    path = Path(source)
+    if path.is_dir() and not (path / "hdr.adf").exists():
+        return _mosaic(path, band)
+    # Workers may start in another folder.
+    return FileRaster(str(path.absolute()) if path.exists() else os.fspath(source), band, path.stem)
+
+
+class FileRaster:
+    """Holds no open file when sent to a worker; each process opens its own."""
+
+    def __init__(self, source: str, band: int, name: str) -> None:
+        self.name, self._source, self._band = name, source, band
+        self._lock = threading.Lock()
+        self._dataset: Any = None
+        with self._open() as dataset:
+            if not 1 <= band <= dataset.count:
+                raise missing_band(name, band, dataset.count)
+            if dataset.transform.is_identity:
+                raise not_georeferenced(name)
+            reference = crs.describe(dataset.crs.to_wkt(version="WKT2_2019")) if dataset.crs else None
+            self.grid = Grid(dataset.width, dataset.height, dataset.transform.to_gdal(), reference)
+            self.files: Sequence[Path] = [Path(file) for file in dataset.files if not file.startswith("<")]
+            self.unit: str = dataset.units[band - 1] or ""
+            self.scale: float = dataset.scales[band - 1]
+            self.offset: float = dataset.offsets[band - 1]
+            self.void: float | None = dataset.nodatavals[band - 1]
+            self.float_type = np.result_type(dataset.dtypes[band - 1], np.float32)
+            self.has_mask = not {MaskFlags.all_valid, MaskFlags.nodata} & set(dataset.mask_flag_enums[band - 1])
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_dataset": None, "_lock": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _lock=threading.Lock())
+
+    def read(self, window: Window) -> np.ndarray:
+        area = rasterio.windows.Window(window.column, window.row, window.width, window.height)
+        with self._lock:
+            self._dataset = self._dataset or self._open()
+            try:
+                values = self._dataset.read(self._band, window=area, out_dtype=self.float_type)
+                if self.has_mask:
+                    values[self._dataset.read_masks(self._band, window=area) == 0] = np.nan
+            except RasterioError as error:
+                raise unreadable(self.name, str(error.__cause__ or error)) from error
+        return blank_voids(values, self.void)
+
+    def _open(self) -> Any:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", NotGeoreferencedWarning)
+                return rasterio.open(self._source, sharing=False)
+        except RasterioError as error:
+            raise unreadable(self.name, str(error)) from error
+
+
+def _mosaic(folder: Path, band: int) -> FileRaster:
+    paths = sorted(p.absolute() for p in folder.iterdir() if p.suffix.lower() in _TILE_SUFFIXES and p.name[0] != ".")
+    if not paths:
+        raise InputError(f"The folder {folder} holds no raster tiles ({', '.join(_TILE_SUFFIXES)}).")
+    tiles = [FileRaster(str(path), band, path.name) for path in paths]
+    first, windows = tiles[0], [_place(tile, tiles[0]) for tile in tiles]
+    top, left = min(window.row for window in windows), min(window.column for window in windows)
+    bottom, right = max(w.row + w.height for w in windows), max(w.column + w.width for w in windows)
+    whole = Window(top, left, bottom - top, right - left)
+    sources = [
+        Source(str(path), window.within(whole), band=band, void=np.nan if tile.void is None else tile.void)
+        for path, tile, window in zip(paths, tiles, windows)
+    ]
+    data_type = np.result_type(*{tile.float_type for tile in tiles}).name.capitalize()
+    mosaic = FileRaster(
+        vrt_text(first.grid.cropped(whole), sources, [""], data_type, np.nan), 1, folder.absolute().name
+    )
+    mosaic.grid, mosaic.files = replace(mosaic.grid, crs=first.grid.crs), paths
+    mosaic.unit, mosaic.scale, mosaic.offset = first.unit, first.scale, first.offset
+    return mosaic
+
+
+def _place(tile: FileRaster, first: FileRaster) -> Window:
+    """Tiles that would need resampling are refused: it would leave seams in the slope."""
+    grid = tile.grid
+    corners = np.array(first.grid.to_cell(*grid.to_map(np.array([0, grid.width]), np.array([0, grid.height]))))
+    column, row = corners[:, 0].round().astype(int).tolist()
+    differences = {
+        "CRS": not crs.are_same(grid.crs, first.grid.crs),
+        "cell size or alignment": np.abs(corners - [[column, column + grid.width], [row, row + grid.height]]).max()
+        > 0.02,
+        "height unit or scale": (tile.unit, tile.scale, tile.offset) != (first.unit, first.scale, first.offset),
+        "way of marking voids (a mask)": tile.has_mask,
+    }
+    for what, differs in differences.items():
+        if differs:
+            raise InputError(
+                f"The tile {tile.name} cannot be joined to {first.name}: it has another {what}. Keep only one DEM's "
+                "tiles in the folder, or bring them to one grid with gdalwarp."
+            )
+    return Window(row, column, grid.height, grid.width)

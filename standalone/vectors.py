@@ -1,0 +1,133 @@
+"""GeoDataFrames as the engine's `Features` and `Sheet`, and its results as GeoDataFrames."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, Callable
+
+import geopandas
+import numpy as np
+import pandas
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from ..engine.errors import InputError, OutputError
+from ..engine.geo.grid import Bounds, Crs, needs_transform
+from ..engine.host import SPREADSHEET_SUFFIXES, Feature, FeatureTable
+from ..engine.tables.files import TABLE_SUFFIXES, read_sheet
+from ..engine.tables.table import Sheet
+from . import crs
+
+_COLUMN_TYPES = {str: object, int: "Int32", float: "float64", bool: "boolean"}
+
+
+class FrameFeatures:
+    def __init__(self, frame: Any, name: str, files: Sequence[Path] = ()) -> None:
+        self.name, self.files = name, files
+        has_geometry = isinstance(frame, geopandas.GeoDataFrame) and frame.active_geometry_name is not None
+        self._shapes = frame.geometry if has_geometry else geopandas.GeoSeries([None] * len(frame))
+        table = pandas.DataFrame(frame).drop(columns=[frame.active_geometry_name] if has_geometry else [])
+        self.fields = [str(column) for column in table.columns]
+        self.rows = table.astype(object).where(table.notna(), None).to_numpy().tolist()
+        self._ids = frame.index.tolist() if frame.index.dtype.kind in "iu" else range(len(frame))
+        self.crs = crs.describe(self._shapes.crs) if self._shapes.crs else None
+
+    def count(self) -> int:
+        return len(self.rows)
+
+    def bounds(self) -> Bounds | None:
+        drawn = self._shapes[~(self._shapes.isna() | self._shapes.is_empty)]
+        return Bounds(*drawn.total_bounds.tolist()) if len(drawn) else None
+
+    def read(self, target: Crs | None, near: Bounds | None = None) -> Iterator[Feature]:
+        moved = self._shapes.to_crs(target.wkt) if target and needs_transform(self.crs, target) else self._shapes
+        shapes = moved.to_numpy()
+        wanted = np.ones(len(shapes), bool)
+        if near:
+            west, south, east, north = shapely.bounds(shapes).T
+            wanted = (west <= near.east) & (east >= near.west) & (south <= near.north) & (north >= near.south)
+        for index in np.flatnonzero(wanted).tolist():
+            shape = shapes[index]
+            valid = shape is None or shapely.get_dimensions(shape) < 2 or shape.is_valid
+            wkb = b"" if shape is None else shapely.to_wkb(shape, output_dimension=2)
+            yield Feature(self._ids[index], dict(zip(self.fields, self.rows[index])), wkb, valid)
+
+
+def open_features(source: Any, parameter: str, warn: Callable[[str], None]) -> FrameFeatures:
+    """From a frame or a path, which may end in `|layername=NAME` as in QGIS."""
+    if isinstance(source, geopandas.GeoSeries):
+        source = geopandas.GeoDataFrame(geometry=source)
+    if isinstance(source, pandas.DataFrame):
+        return FrameFeatures(source, parameter.lower())
+    path, options = _split(source, parameter)
+    try:
+        layers = [name for name, _ in pyogrio.list_layers(path) if name != "layer_styles"]
+        layer = options.get("layername") or "".join(layers[:1])
+        if layer not in layers:
+            raise InputError(f"{parameter}: {path} has no layer '{layer}'. Its layers: {', '.join(layers)}.")
+        if len(layers) > 1 and "layername" not in options:
+            warn(f"{Path(path).name} holds {', '.join(layers)}; '{layer}' is used. For another, add |layername=NAME.")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about dropped M values and open rings, both of which are handled
+            frame = pyogrio.read_dataframe(
+                path, layer, where=options.get("subset"), fid_as_index=True, on_invalid="fix"
+            )
+    except InputError:
+        raise
+    except (DataSourceError, DataLayerError, ValueError) as error:
+        raise InputError(f"{parameter}: cannot open '{path}' ({error}). Check the path and the format.") from error
+    file = Path(path)
+    parts = [file.with_suffix(suffix) for suffix in (".dbf", ".shx", ".prj")] if file.suffix.lower() == ".shp" else []
+    return FrameFeatures(frame, file.stem, [file, *parts])
+
+
+def open_sheet(source: Any, parameter: str, warn: Callable[[str], None]) -> Sheet:
+    if not isinstance(source, pandas.DataFrame):
+        path, options = _split(source, parameter)
+        if path.lower().endswith(TABLE_SUFFIXES):
+            return read_sheet(Path(path), options.get("layername", ""))
+    elif source.index.name is not None:  # a frame indexed by its key or its time
+        source = source.reset_index(drop=source.index.name in source.columns)
+    features = open_features(source, parameter, warn)
+    return Sheet(features.name, [features.fields, *features.rows], features.files)
+
+
+def _split(source: Any, parameter: str) -> tuple[str, dict[str, str]]:
+    if not isinstance(source, (str, os.PathLike)):
+        raise InputError(f"{parameter} must be a path or a GeoDataFrame, not {type(source).__name__}.")
+    path, *options = os.fspath(source).split("|")
+    return path, dict(option.partition("=")[::2] for option in options)
+
+
+def to_frame(table: FeatureTable) -> geopandas.GeoDataFrame:
+    columns = {
+        field.name: pandas.Series([values[index] for _, values in table.rows], dtype=_COLUMN_TYPES[field.type])
+        for index, field in enumerate(table.fields)
+    }
+    shapes = shapely.from_wkb(np.array([wkb or None for wkb, _ in table.rows], object))
+    return geopandas.GeoDataFrame(columns, geometry=shapes, crs=table.crs.wkt if table.crs else None)
+
+
+def write_features(path: Path, table: FeatureTable) -> None:
+    frame, layout = to_frame(table), {"geometry_type": table.geometry.replace("Z", " Z")}
+    if path.suffix.lower() in SPREADSHEET_SUFFIXES:
+        frame, layout = pandas.DataFrame(frame).drop(columns="geometry"), {}
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "'crs' was not provided")
+            pyogrio.write_dataframe(frame, path, layer=path.stem, **layout)
+    except (DataSourceError, DataLayerError, ValueError, RuntimeError) as error:
+        raise OutputError(
+            f"Could not write {path.name}: {error}. Check the format and the disk's free space."
+        ) from error
+
+
+class InMemory:
+    """The destination of a vector result that is only returned."""
+
+    def write(self, table: FeatureTable) -> None:
+        return None

@@ -18,7 +18,7 @@ from .worked_values import MAP_ORIGIN, moved, problem, published, slip_of, worke
 
 PAGE = """# Verification of sections
 
-`python3 -m tools.verification` writes this page; the brute force takes most of a quarter of an hour.
+`python3 -m tools.verification` writes this page; the brute force takes about twenty minutes.
 [Sections](sections.md) describes the methods.
 
 ## Published problems
@@ -36,8 +36,8 @@ Ours uses the default 40 slices.
 ## Worked examples
 
 The circle is centred at (2.5, 9.15) and passes through the toe, at (0, 0), of a 6 m slope at 1V:1.5H with
-γ = 18 kN/m³; it is cut into 200 slices. The references are the closed forms and slice sums of the project's
-specification, not published results.
+γ = 18 kN/m³; it is cut into 200 slices. The references were worked out separately from this code, and
+are not published results.
 
 {worked}
 
@@ -46,7 +46,9 @@ specification, not published results.
 Bishop searches over circles on {count} seeded random sections. The brute force tries every pair of
 {stations} points along the ground and of its corners, at {depths} depths and in both directions, and then
 shrinking random clouds around the {zoomed} best. It shares the slicing and the method with the search, so this
-checks the search alone. A negative difference means that the search found the lower FS.
+checks the search alone. A negative difference means that the search found the lower FS; the large ones are
+slips about a metre across, finer than the brute force's grid, on sections with no least depth. The search was
+developed on these same sections.
 `python3 -m tools.brute_force` lists every section.
 
 {search}

@@ -29,9 +29,7 @@ class Job:
 
     def run(self, values: Mapping[str, Any], host: Host, feedback: Feedback, executor: Executor) -> Run:
         """Outputs appear together when everything has worked, or not at all."""
-        checked = {
-            parameter.name: parameter.checked(values.get(parameter.name)) for parameter in self.parameters
-        }
+        checked = {parameter.name: parameter.checked(values.get(parameter.name)) for parameter in self.parameters}
         run = Run(self.id, self.parameters, checked, host, feedback, executor)
         try:
             run.begin()

@@ -22,9 +22,7 @@ ADVANCED = _first("Qgis.ProcessingParameterFlag.Advanced", "QgsProcessingParamet
 DOUBLE = _first("Qgis.ProcessingNumberParameterType.Double", "QgsProcessingParameterNumber.Double")
 INTEGER = _first("Qgis.ProcessingNumberParameterType.Integer", "QgsProcessingParameterNumber.Integer")
 SOURCE_TYPES = {
-    name.lower() or "table": _first(
-        f"Qgis.ProcessingSourceType.Vector{name}", f"QgsProcessing.TypeVector{name}"
-    )
+    name.lower() or "table": _first(f"Qgis.ProcessingSourceType.Vector{name}", f"QgsProcessing.TypeVector{name}")
     for name in ("Point", "Line", "Polygon", "AnyGeometry", "")
 }
 SKIP_VALIDITY_CHECKS = _first(

@@ -66,9 +66,7 @@ def transformation(source: str, target: str) -> osr.CoordinateTransformation:
     return osr.CoordinateTransformation(_reference(source), _reference(target))
 
 
-def transform_points(
-    how: osr.CoordinateTransformation, x: np.ndarray, y: np.ndarray
-) -> tuple[np.ndarray, ...]:
+def transform_points(how: osr.CoordinateTransformation, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, ...]:
     try:
         moved = np.array(how.TransformPoints(np.column_stack([x, y]).tolist())).reshape(-1, 3)
     except RuntimeError:  # with GDAL's exceptions on, one bad point fails them all

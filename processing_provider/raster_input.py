@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -32,7 +33,7 @@ class _LayerRaster:
 
     def __init__(self, layer: QgsRasterLayer, band: int) -> None:
         self.name = layer.name()
-        self.files: list[Path] = []
+        self.files: Sequence[Path] = ()
         self.unit, self.scale, self.offset = "", 1.0, 0.0
         self._lock = threading.Lock()
         self._user_voids = [(span.min(), span.max()) for span in layer.dataProvider().userNoDataValues(band)]

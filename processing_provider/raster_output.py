@@ -60,9 +60,7 @@ class GdalWriter:
             if self._geotiff != self._path:
                 driver = driver_of(self._path)
                 options = _listed(creation_options(self._path, driver, self._spec))
-                gdal.GetDriverByName(driver).CreateCopy(
-                    str(self._path), gdal.Open(str(self._geotiff)), 0, options
-                )
+                gdal.GetDriverByName(driver).CreateCopy(str(self._path), gdal.Open(str(self._geotiff)), 0, options)
                 if driver != "VRT":
                     self._geotiff.unlink()
 

@@ -54,9 +54,7 @@ def write_file(path: Path, table: FeatureTable, context: QgsProcessingContext) -
     fields, geometry_type, reference = _layout(table)
     try:
         options = {"fileEncoding": "UTF-8"}
-        sink, _ = QgsProcessingUtils.createFeatureSink(
-            str(path), context, fields, geometry_type, reference, options
-        )
+        sink, _ = QgsProcessingUtils.createFeatureSink(str(path), context, fields, geometry_type, reference, options)
     except QgsProcessingException as error:
         raise _failure(path.name, str(error)) from error
     _fill(sink, table, fields)

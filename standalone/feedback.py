@@ -39,7 +39,8 @@ class TerminalFeedback:
         if not self._shows_progress or percent <= self._percent:
             return
         self._percent = percent
-        bar = f"[{'#' * (percent * _BAR_WIDTH // 100):.<{_BAR_WIDTH}}] {percent:3d}% {time.monotonic() - self._started:.0f} s"
+        filled = "#" * (percent * _BAR_WIDTH // 100)
+        bar = f"[{filled:.<{_BAR_WIDTH}}] {percent:3d}% {time.monotonic() - self._started:.0f} s"
         self._say(bar, end="" if in_place else "\n")
         self._bar = bar if in_place else ""
 

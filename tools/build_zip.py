@@ -20,9 +20,7 @@ def build(target: Path | None = None) -> Path:
     metadata.read(ROOT / "metadata.txt", encoding="utf-8")
     target = target or ROOT / "dist" / f"{PACKAGE}-{metadata['general']['version']}.zip"
     target.parent.mkdir(parents=True, exist_ok=True)
-    nested = [
-        path for folder in _FOLDERS for path in (ROOT / folder).rglob("*") if path.suffix in _SHIPPED_SUFFIXES
-    ]
+    nested = [path for folder in _FOLDERS for path in (ROOT / folder).rglob("*") if path.suffix in _SHIPPED_SUFFIXES]
     with zipfile.ZipFile(target, "w") as archive:
         for path in sorted([*(ROOT / name for name in _TOP_FILES), *nested]):
             # A fixed date and mode: the same source gives the same ZIP, and nothing in it is executable.

@@ -10,7 +10,18 @@ from typing import Any, Callable
 import numpy as np
 
 from ..errors import InputError
-from ..sections import Direction, Method, Result, Search, SearchLimits, Section, Surcharge, analyse, section_to_json
+from ..sections import (
+    Direction,
+    Method,
+    Result,
+    Search,
+    SearchLimits,
+    Section,
+    Slip,
+    Surcharge,
+    analyse,
+    section_to_json,
+)
 from ..sections.profile import Profile
 from .cutting import Cut
 from .ground import GroundModel
@@ -78,7 +89,8 @@ class Checker:
 
 
 def check_batch(checker: Checker, traces: Sequence[Trace], check_cancelled: Callable[[], None]) -> dict[str, Any]:
-    findings, warnings, filled, lacking = [], set(), set(), set()
+    findings: list[dict[str, Any]] = []
+    warnings, filled, lacking = set(), set(), set()
     for trace in traces:
         check_cancelled()
         found, cut = checker.check(trace, check_cancelled)
@@ -148,7 +160,7 @@ class _Analysis:
 
     def _finding(self, side: str, results: list[Result]) -> Finding:
         best = min(results, key=_fs_of, default=None)
-        finding = self._with_slip(side, best, results) if best and best.slip else self._without_slip(side, results)
+        finding = self._with_slip(side, best.slip, results) if best and best.slip else self._without_slip(side, results)
         if self._checker.keeps_sections:
             section: Section = best.section if best else self._side_only(side)
             finding.section = section_to_json(replace(section, name=title_of(self._trace, side)))
@@ -179,12 +191,10 @@ class _Analysis:
             return replace(_without_fs(self._trace, side, Status.SKEW), skew=90.0)
         return _without_fs(self._trace, side, status)
 
-    def _with_slip(self, side: str, best: Result, results: list[Result]) -> Finding:
-        slip = best.slip
-        if slip is None:
-            raise ValueError("a result without a slip")
+    def _with_slip(self, side: str, slip: Slip, results: list[Result]) -> Finding:
         goes_right = slip.direction is Direction.RIGHT
-        skew = self._profile.skew(*sorted((slip.entry[0], slip.exit[0])), -1 if goes_right else 1)
+        start, end = sorted((slip.entry[0], slip.exit[0]))
+        skew = self._profile.skew(start, end, -1 if goes_right else 1)
         doubts = {
             Status.TOUCHES_END: slip.touches_end,
             Status.SKEW: skew > MOST_SKEW,

@@ -45,7 +45,8 @@ def read_ground_model(run: Run, terrain: Terrain) -> GroundModel:
         refuse_missing(soils, [prop.name for prop in top])
     if strata and has_top_layer and not soils.has("DEPTH"):
         raise InputError(
-            "The top layer has no thickness, so it would hide the strata. Give DEPTH, or 0 to start them at the surface."
+            "The top layer has no thickness, so it would hide the strata. "
+            "Give DEPTH, or 0 to start them at the surface."
         )
     raster = run["WATER_LEVEL_RASTER"]
     model = GroundModel(

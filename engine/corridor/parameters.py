@@ -60,7 +60,8 @@ GROUND_MODEL = (
         "WATER_LEVEL",
         Kind.NUMBER,
         "Water level (m)",
-        "Elevation of the water table, in metres; it ponds above the ground. With a water depth too, the higher counts.",
+        "Elevation of the water table, in metres; it ponds above the ground. "
+        "With a water depth too, the higher counts.",
         optional=True,
         advanced=True,
     ),

@@ -10,6 +10,8 @@ import numpy as np
 
 from ..sections import Direction, SearchLimits, Section, Slip
 
+Span = tuple[float, float]
+
 LEFT, RIGHT = "left", "right"
 _LEAST_FALL = 0.02  # m; less is rounding in the DEM
 _PLATFORM_TOLERANCE = 0.5  # m above or below the centreline that still count as the formation
@@ -40,6 +42,11 @@ def _is_driven(section: Section, z: np.ndarray, direction: Direction) -> bool:
     return len(z) > 1 and (_fall(z, direction) > _LEAST_FALL or bool(section.kh or section.surcharges))
 
 
+def _limited(section: Section, direction: Direction, entry: Span, exit_: Span) -> SearchLimits:
+    ranges = [(min(span), max(span)) for span in (entry, exit_)]
+    return replace(section.limits, direction=direction, entry_range=ranges[0], exit_range=ranges[1])
+
+
 def whole_section(section: Section, z: np.ndarray) -> Iterator[Search]:
     ways = [way for way in (Direction.LEFT, Direction.RIGHT) if _is_driven(section, z, way)]
     if ways:
@@ -58,11 +65,6 @@ def each_side(section: Section, x: np.ndarray, z: np.ndarray) -> Iterator[Search
     ends, edges = {LEFT: x[0], RIGHT: x[-1]}, {LEFT: left_edge, RIGHT: right_edge}
     own = {LEFT: x <= 0, RIGHT: x >= 0}
     for direction, upper, lower in ((Direction.RIGHT, LEFT, RIGHT), (Direction.LEFT, RIGHT, LEFT)):
-
-        def limits(entry: tuple[float, float], exit_: tuple[float, float], way: Direction = direction) -> SearchLimits:
-            ranges = {"entry_range": (min(entry), max(entry)), "exit_range": (min(exit_), max(exit_))}
-            return replace(section.limits, direction=way, **ranges)
-
         falls = {side: _fall(z[own[side]], direction) for side in own}
         # A side reaches right across the section unless there is a slope over there too.
         reach = {side: edges[side] if falls[side] > _LEAST_FALL else ends[side] for side in own}
@@ -71,9 +73,10 @@ def each_side(section: Section, x: np.ndarray, z: np.ndarray) -> Iterator[Search
             (lower, (reach[upper], ends[lower]), (0, ends[lower])),
         ):
             if _is_driven(section, z[own[side]], direction):
-                yield Search(limits(entry, exit_), side, promise=_promise(x[own[side]], z[own[side]], direction))
+                limits = _limited(section, direction, entry, exit_)
+                yield Search(limits, side, promise=_promise(x[own[side]], z[own[side]], direction))
         if reach[upper] != ends[upper] and reach[lower] != ends[lower]:
-            both = limits((ends[upper], edges[upper]), (edges[lower], ends[lower]))
+            both = _limited(section, direction, (ends[upper], edges[upper]), (edges[lower], ends[lower]))
             yield Search(both, max(own, key=falls.__getitem__), spans_both=True, promise=-np.inf)
 
 

@@ -99,7 +99,8 @@ def _checker(run: Run, terrain: Terrain, by_side: bool, keeps_sections: bool) ->
     profiler = Profiler(terrain)
     if profiler.cell > _COARSE_CELL:
         run.warn(
-            f"Cells of {profiler.cell:.3g} m smooth away cuts and fills, so their FS comes out too high. Use a finer DEM."
+            f"Cells of {profiler.cell:.3g} m smooth away cuts and fills, so their FS comes out too high. "
+            "Use a finer DEM."
         )
     reach, load, width = run.get("REACH"), run.get("TRAFFIC_LOAD"), run.get("FORMATION_WIDTH")
     if load and not width:
@@ -133,6 +134,12 @@ def _check_all(
             remarks[kind].update(tuple(entry) if isinstance(entry, list) else entry for entry in outcome[kind])
         run.progress(0.93 * done / len(batches))
     _warn_of_soils(run, remarks)
+    if run["OUTPUT_FOLDER"] is not None:
+        stale = {str(path.absolute()) for path in run["OUTPUT_FOLDER"].glob("section_*.json")} - set(files)
+        if stale:
+            run.warn(
+                f"{len(stale)} section files in {run['OUTPUT_FOLDER'].name} are from an earlier run, not this one."
+            )
     return findings, files
 
 

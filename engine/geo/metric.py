@@ -100,9 +100,7 @@ class GroundMetric:
         if self.grid.crs and self.grid.crs.geographic and not self.grid.is_rotated:
             across, down, _ = self._inverse_in_cells(self.tensor(*self.grid.to_map(0 * rows, rows)))
             return CellMetric(across, down, np.zeros(()))
-        return CellMetric(
-            *interpolate_lattice(self._lattice, columns / self.grid.width, rows / self.grid.height)
-        )
+        return CellMetric(*interpolate_lattice(self._lattice, columns / self.grid.width, rows / self.grid.height))
 
     def _inverse_in_cells(self, tensor: np.ndarray) -> np.ndarray:
         cells = self.grid.axes.T @ tensor @ self.grid.axes

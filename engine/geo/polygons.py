@@ -17,10 +17,10 @@ from .grid import Grid, Window
 
 class Cover(NamedTuple):
     values: np.ndarray  # those present in the window, ascending; 0 stands for no polygon
-    index: np.ndarray | None  # per cell into `values`; None when one value covers the window
+    places: np.ndarray | None  # per cell into `values`; None when one value covers the window
 
     def cells(self, shape: tuple[int, int]) -> np.ndarray:
-        return np.full(shape, self.values[0]) if self.index is None else self.values[self.index]
+        return np.full(shape, self.values[0]) if self.places is None else self.values[self.places]
 
 
 def expand_ranges(starts: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -76,9 +76,7 @@ def _following_sides(x: np.ndarray, tail: np.ndarray, head: np.ndarray, region: 
     count = len(x)
     is_end = np.tile(np.arange(count) >= count // 2, 2)
     # At such a corner a start and an end coincide, and the start sorts first.
-    pairs = np.lexsort((is_end, np.tile(x, 2), np.concatenate([head, tail]), np.tile(region, 2))).reshape(
-        -1, 2
-    )
+    pairs = np.lexsort((is_end, np.tile(x, 2), np.concatenate([head, tail]), np.tile(region, 2))).reshape(-1, 2)
     following = np.empty(count, np.intp)
     following[pairs.min(axis=1)] = pairs.max(axis=1) - count
     return [int(side) for side in following]

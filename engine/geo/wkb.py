@@ -51,9 +51,7 @@ class _Reader:
         elif kind == _LINE:
             parts.lines.append(self._coordinates(self._integer(), dimensions))
         elif kind in (_POLYGON, _TRIANGLE):
-            parts.polygons.append(
-                [self._coordinates(self._integer(), dimensions) for _ in range(self._integer())]
-            )
+            parts.polygons.append([self._coordinates(self._integer(), dimensions) for _ in range(self._integer())])
         elif kind in _COLLECTIONS:
             for _ in range(self._integer()):
                 self.read_into(parts)

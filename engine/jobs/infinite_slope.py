@@ -28,12 +28,8 @@ OUTPUTS = (
     raster_output("OUTPUT_SEEPAGE", "FS with seepage", "With the water table at the water ratio."),
     raster_output("OUTPUT_RU", "FS with r_u", "With pore pressure as a share of the overburden."),
     raster_output("OUTPUT_SUBMERGED", "FS submerged", "Under still water.", on_by_default=False),
-    raster_output(
-        "OUTPUT_UNDRAINED", "FS undrained", "With φ = 0 and the undrained strength.", on_by_default=False
-    ),
-    raster_output(
-        "OUTPUT_SLOPE", "Slope (degrees)", "The true slope that the maps use.", on_by_default=False
-    ),
+    raster_output("OUTPUT_UNDRAINED", "FS undrained", "With φ = 0 and the undrained strength.", on_by_default=False),
+    raster_output("OUTPUT_SLOPE", "Slope (degrees)", "The true slope that the maps use.", on_by_default=False),
 )
 _CASES = {f"OUTPUT_{case.name}": case for case in Case}
 

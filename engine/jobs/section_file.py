@@ -5,15 +5,13 @@ from __future__ import annotations
 import json
 from dataclasses import replace
 
+from ..corridor.parameters import METHOD_CHOICES, SURFACE_CHOICES
 from ..job import Job
 from ..parameters import Kind, Parameter, Result, report_parameter
 from ..reports.section_report import section_report
 from ..run import Run
 from ..sections import MAX_SLICES, MIN_SLICES, Method, Search, Section, analyse, read_section
 from ..sections.export import result_to_dict, slices_to_csv
-
-METHOD_CHOICES = tuple(method.label for method in Method)
-SURFACE_CHOICES = ("Circular", "Planar", "Two or three planes")
 
 PARAMETERS = (
     Parameter("INPUT", Kind.FILE, "Section file", "The ground, soils, water and loads, as JSON.", extension="json"),

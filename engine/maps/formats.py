@@ -41,13 +41,9 @@ def write_failure(path: Path, reason: str) -> OutputError:
 def check_format(name: str, path: Path, spec: RasterSpec) -> None:
     driver, grid = driver_of(path), spec.grid
     if not driver:
-        raise InputError(
-            f"{name}: cannot write '{path.name}'. End the name in one of: .{', .'.join(DRIVERS)}."
-        )
+        raise InputError(f"{name}: cannot write '{path.name}'. End the name in one of: .{', .'.join(DRIVERS)}.")
     north_up = not grid.is_rotated and grid.transform[1] > 0 > grid.transform[5]
     if driver in ("GPKG", "AAIGrid") and (len(spec.bands) > 1 or not north_up):
-        raise InputError(
-            f"{name}: {path.suffix} holds one north-up band, and this map is not that. Use .tif."
-        )
+        raise InputError(f"{name}: {path.suffix} holds one north-up band, and this map is not that. Use .tif.")
     if driver == "AAIGrid" and not math.isclose(*grid.cell_size, rel_tol=1e-6):
         raise InputError(f"{name}: .asc needs square cells, and the DEM's are oblong. Use .tif.")

@@ -70,7 +70,8 @@ class Loading:
     flow: float | None  # tan θ; None for g = 1. With 0, g = s, which is r_u's form too.
 
     def apply(self, function: Callable[[np.ndarray], np.ndarray]) -> Loading:
-        return Loading(*map(function, (self.cohesion, self.friction, self.seismic, self.water)), self.flow)
+        cohesion, friction, seismic, water = map(function, (self.cohesion, self.friction, self.seismic, self.water))
+        return Loading(cohesion, friction, seismic, water, self.flow)
 
     def simplified(self) -> Loading:
         """Folds U into B where the bracket does not depend on the slope."""

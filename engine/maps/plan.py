@@ -64,9 +64,7 @@ class MapPlan:
 
     def spec(self, output: MapOutput, window: Window) -> RasterSpec:
         metadata = {**self.metadata, **output.metadata}
-        return RasterSpec(
-            self.terrain.grid.cropped(window), output.band_titles, metadata, self.options, output.unit
-        )
+        return RasterSpec(self.terrain.grid.cropped(window), output.band_titles, metadata, self.options, output.unit)
 
     def write(
         self,
@@ -82,9 +80,7 @@ class MapPlan:
             writers = {}
             for output in self.outputs:
                 if output.name in paths:
-                    writers[output.name] = self.host.create_raster(
-                        paths[output.name], self.spec(output, window)
-                    )
+                    writers[output.name] = self.host.create_raster(paths[output.name], self.spec(output, window))
                     stack.callback(writers[output.name].abandon)
             rows, columns = self.tile_shape
             bands = sum(len(output.band_titles) for output in self.outputs)
@@ -106,9 +102,7 @@ class MapPlan:
         with np.errstate(all="ignore"):  # flat ground divides by zero and voids are NaN, both on purpose
             tile = Tile(self.host, self.terrain, self.soils, window, check_cancelled)
             computed = self.model(tile)
-            cells = {
-                output.name: self._finished(tile, output, computed[output.name]) for output in self.outputs
-            }
+            cells = {output.name: self._finished(tile, output, computed[output.name]) for output in self.outputs}
         if self.for_report:
             self._add_picture(tile, HEIGHTS, tile.heights)
         return window, cells, tile.tally
@@ -120,9 +114,7 @@ class MapPlan:
                 self._add_picture(tile, f"{output.name}:{band}", cells)
                 areas = tile.areas_by_unit(output.legend.classify(cells), len(output.legend.labels) + 1)
                 for unit, kind in np.argwhere(areas).tolist():
-                    tile.tally.add(
-                        ("class", output.name, band, int(tile.cover.values[unit]), kind), areas[unit, kind]
-                    )
+                    tile.tally.add(("class", output.name, band, int(tile.cover.values[unit]), kind), areas[unit, kind])
         void = np.isnan(bands)
         voids = np.count_nonzero(void)
         tile.tally.add(("computed", output.name), bands.size - voids)

@@ -123,8 +123,8 @@ class ProbabilityMaps:
         position = np.clip((steepness - _NODES[0]) / (_NODES[1] - _NODES[0]), 0, len(_NODES) - 1.001).astype(np.float32)
         node = position.astype(np.intp)
         weight = (position - node).astype(np.float32)
-        if tile.cover.index is not None:
-            node += tile.cover.index * len(_NODES)
+        if tile.cover.places is not None:
+            node += tile.cover.places * len(_NODES)
         tables = (np.array([getattr(curve, name) for curve in curves], np.float32) for name in ("mean", "deviation"))
         mean, deviation = (table.take(node) * (1 - weight) + table.take(node + 1) * weight for table in tables)
         return probability, mean, deviation
@@ -166,6 +166,6 @@ def _climb(tile: Tile, steepness: np.ndarray, stairs: list[_Staircase]) -> np.nd
     starts, scales, shares = (np.array(column) for column in zip(*stairs))
     position = (steepness - tile.spread(starts)) * tile.spread(scales) + 1
     step = np.clip(position, 0, _BINS + 1, out=position).astype(np.intp)
-    if tile.cover.index is not None:
-        step += tile.cover.index * (_BINS + 2)
+    if tile.cover.places is not None:
+        step += tile.cover.places * (_BINS + 2)
     return np.asarray(shares.take(step, mode="wrap"))

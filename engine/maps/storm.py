@@ -53,7 +53,7 @@ class StormMaps:
         conductivity = tile.spread(soil["CONDUCTIVITY"])
         inputs = saturated_weight(soil) + soil["SURCHARGE"] + soil["WATER_DEPTH"]
         void = np.isnan(cohesion + rate + (friction + conductivity + tile.spread(inputs)))
-        maps = {}
+        maps: dict[str, np.ndarray] = {}
         if self.at_times:
             rises = self.at_times.rises(rate, conductivity, tile.check_cancelled)
             least = np.full((len(self.at_times.times), *tile.window.shape), np.inf, np.float32)

@@ -48,9 +48,7 @@ class Tally:
         tally = cls()
         tally.sums.update((tuple(key), amount) for key, amount in plain["sums"])
         tally.warnings = plain["warnings"]
-        tally.patches = [
-            (name, row, column, np.array(v, np.float32)) for name, row, column, v in plain["patches"]
-        ]
+        tally.patches = [(name, row, column, np.array(v, np.float32)) for name, row, column, v in plain["patches"]]
         return tally
 
 

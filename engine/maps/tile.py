@@ -50,7 +50,7 @@ class Tile:
             self.tally.add(("undeclared",), np.count_nonzero(undeclared[1:-1, 1:-1]))
         polygons = soils.units.polygons
         self.cover = polygons.burn(window) if polygons else Cover(np.zeros(1, np.intp), None)
-        self.tally.add(("tiles with polygons",), self.cover.values.any())
+        self.tally.add(("tiles with polygons",), bool(self.cover.values.any()))
         self.per_cell = bool(soils.rasters)
         self.soil = {name: self._property(soils, name) for name in soils.properties}
         self._drop_ground_without_soil()
@@ -79,7 +79,7 @@ class Tile:
 
     def areas_by_unit(self, classes: np.ndarray, count: int) -> np.ndarray:
         """Area of each class (columns) in each soil unit of the tile (rows)."""
-        keys = classes if self.cover.index is None else self.cover.index * count + classes
+        keys = classes if self.cover.places is None else self.cover.places * count + classes
         weights = np.broadcast_to(np.nan_to_num(self.area), keys.shape).ravel() if self.area.ndim else None
         sums = np.bincount(keys.ravel(), weights, len(self.cover.values) * count).reshape(-1, count)
         return sums if self.area.ndim else sums * self.area
@@ -88,11 +88,7 @@ class Tile:
         """Adds, by soil unit, the area of mapped ground picked by a mask over cells or over the tile's units."""
         if not where.any():
             return
-        areas = (
-            self._ground_by_unit * where
-            if where.ndim < 2
-            else self.areas_by_unit(where & self._known, 2)[:, 1]
-        )
+        areas = self._ground_by_unit * where if where.ndim < 2 else self.areas_by_unit(where & self._known, 2)[:, 1]
         for unit, area in zip(self.cover.values.tolist(), areas):
             self.tally.add((*key, unit), area)
 
@@ -103,9 +99,9 @@ class Tile:
     def _by_cell(self, values: np.ndarray) -> np.ndarray:
         if values.ndim != 1:
             return values
-        if self.cover.index is None or (values == values[0]).all():
+        if self.cover.places is None or (values == values[0]).all():
             return np.asarray(values[0])
-        return values.take(self.cover.index, mode="wrap")  # "wrap" skips the bounds check
+        return values.take(self.cover.places, mode="wrap")  # "wrap" skips the bounds check
 
     def _property(self, soils: SoilModel, name: str) -> np.ndarray:
         values = soils.unit_values(name, self.cover.values)

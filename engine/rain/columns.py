@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 from enum import Enum
 
 from ..errors import InputError
@@ -14,6 +15,9 @@ _RAIN_WORDS = r"rain|precip|prcp|ppt|intens|lluvia|pluie|pioggia|chuva|nieder|re
 _TIME_WORDS = (
     r"time|date|datum|zeit|fecha|hora|heure|durat|start|\b(t|h|hr|hrs|hours?|min|minutes?|end|from|to|days?)\b"
 )
+_DATE_PARTS = ("year|yyyy|yr", "month|mo|mon", "day|dd|dy", "hour|hh|hr", "minute|min|mn")
+_DAY_NUMBER = r"[2-7]\d{4}([.,]\d+)?"
+_DAY_ZERO = datetime(1899, 12, 30)
 _FLAG_WORDS = r"qual|flag|code|status|probab"
 _HOURS = (("s|sec|secs|seconds?", 1 / 3600), ("min|mins|minutes?", 1 / 60), ("d|days?", 24.0), ("h|hrs?|hours?", 1.0))
 _MILLIMETRES = (("mm|mmh|mmhr", 1.0), ("cm", 10.0), ("in|inch|inches", 25.4), ("m", 1000.0))
@@ -79,6 +83,30 @@ def find_rain_column(table: Table) -> RainColumn:
         f"{table.name} has no rain column among: {table.column_list()}. Name it rain_mm for the depth in each "
         "interval, intensity_mm_h, or cumulative_mm."
     )
+
+
+def with_joined_dates(table: Table) -> Table:
+    """Columns for year, month, day and perhaps hour and minute become one; spreadsheet day numbers become dates."""
+    names = [words(name) for name in table.columns]
+    parts = [next((i for i, name in enumerate(names) if re.fullmatch(part, name)), None) for part in _DATE_PARTS]
+    dated = [i for i, name in enumerate(names) if re.search(r"date|datum|time", name) and not hours_per_unit(name)]
+    if None not in parts[:3]:
+        stamps = [
+            "{:04.0f}-{:02.0f}-{:02.0f} {:02.0f}:{:02.0f}".format(
+                *(0 if i is None else table.number(row, i) for i in parts)
+            )
+            for row in table.rows
+        ]
+    elif (
+        len(dated) == 1 and table.rows and all(re.fullmatch(_DAY_NUMBER, tidy(row[1][dated[0]])) for row in table.rows)
+    ):
+        days = [float(tidy(row[1][dated[0]]).replace(",", ".")) for row in table.rows]
+        stamps, parts = [str(_DAY_ZERO + timedelta(minutes=round(day * 1440))) for day in days], [dated[0]]
+    else:
+        return table
+    kept = [index for index in range(len(names)) if index not in parts]
+    rows = [(number, [stamp, *(cells[i] for i in kept)]) for stamp, (number, cells) in zip(stamps, table.rows)]
+    return replace(table, columns=["date", *(table.columns[index] for index in kept)], rows=rows)
 
 
 def find_time_columns(table: Table, rain: RainColumn) -> list[int]:

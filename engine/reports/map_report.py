@@ -26,9 +26,7 @@ def map_report(run: Run, title: str, plan: MapPlan, tally: Tally, limits: str) -
     cell_size = plan.terrain.metric.cell_size()
     heights = tally.picture(HEIGHTS, shape) * plan.terrain.z_scale
     shade = hillshade(heights, grid, (cell_size[0] * step, cell_size[1] * step))
-    thinned = (
-        f" The picture shows one cell in {step} each way; the table counts every cell." if step > 1 else ""
-    )
+    thinned = f" The picture shows one cell in {step} each way; the table counts every cell." if step > 1 else ""
     for output in plan.outputs:
         pictured = np.linspace(0, len(output.band_titles) - 1, _MOST_PICTURES_PER_OUTPUT).round()
         for band, band_title in enumerate(output.band_titles):

@@ -31,8 +31,7 @@ def match_heading(prop: Property, heading: str) -> tuple[int, float | None] | No
     heading = tidy(heading)
     splits = [(heading, "", False)]
     splits += [
-        (heading[: cut.start()], heading[cut.start() :], cut[0] in "([")
-        for cut in re.finditer(r"[ _,(\[]", heading)
+        (heading[: cut.start()], heading[cut.start() :], cut[0] in "([") for cut in re.finditer(r"[ _,(\[]", heading)
     ]
     unknown_unit = None
     for name, unit, bracketed in splits:

@@ -15,9 +15,7 @@ from .properties import Property
 
 
 class SoilTable:
-    def __init__(
-        self, sheet: Sheet, key: str, properties: Sequence[Property], named: Mapping[str, str]
-    ) -> None:
+    def __init__(self, sheet: Sheet, key: str, properties: Sequence[Property], named: Mapping[str, str]) -> None:
         """`named` gives columns that the user chose for some properties; the others are found by name."""
 
         def is_heading(text: str) -> bool:
@@ -35,9 +33,7 @@ class SoilTable:
         self.columns: dict[str, Column] = {}
         for prop in properties:
             column = (
-                self._named(prop, named[prop.name])
-                if prop.name in named
-                else find_column(table, prop, [key_index])
+                self._named(prop, named[prop.name]) if prop.name in named else find_column(table, prop, [key_index])
             )
             if column:
                 self.columns[prop.name] = column

@@ -57,6 +57,7 @@ _FIELD_SHOWN = ("COHESION", "FRICTION", "UNIT_WEIGHT", "DEPTH", "CONDUCTIVITY")
 
 def property_parameters(prop: Property, with_raster: bool = True) -> tuple[Parameter, ...]:
     """The three ways a property comes: a number, a field, a raster."""
+    unit = f" in {prop.unit}" if prop.unit else ""
     number = Parameter(
         prop.name,
         Kind.NUMBER,
@@ -72,7 +73,7 @@ def property_parameters(prop: Property, with_raster: bool = True) -> tuple[Param
         f"{prop.name}_FIELD",
         Kind.FIELD,
         f"{prop.label} field",
-        f"Field of the soil polygons with the {prop.title[0].lower()}{prop.title[1:]}. It beats the table and the number.",
+        f"Field of the soil polygons with the {prop.noun}{unit}. It beats the table and the number.",
         optional=True,
         advanced=prop.name not in _FIELD_SHOWN,
         parent="SOILS",
@@ -81,7 +82,7 @@ def property_parameters(prop: Property, with_raster: bool = True) -> tuple[Param
         f"{prop.name}_RASTER",
         Kind.RASTER,
         f"{prop.label} raster",
-        f"Raster of the {prop.title[0].lower()}{prop.title[1:]}, on any grid or CRS. It beats the field, the table and the number.",
+        f"Raster of the {prop.noun}{unit}, on any grid or CRS. It beats the field, the table and the number.",
         optional=True,
         advanced=True,
     )

@@ -130,7 +130,8 @@ class _UnitReader:
 
     def _no_field(self, parameter: str, wanted: str) -> InputError:
         return InputError(
-            f"{parameter}: {self._layer.name} has no field '{wanted}'. Its fields are: {listed(self._layer.fields, 40)}."
+            f"{parameter}: {self._layer.name} has no field '{wanted}'. "
+            f"Its fields are: {listed(self._layer.fields, 40)}."
         )
 
     def _warn_of_unit_in_name(self, prop: Property) -> None:

@@ -31,6 +31,4 @@ def save_in_geopackage(path: Path, layer: str, style: str) -> None:
             database.execute("UPDATE layer_styles SET useAsDefault = 0 WHERE f_table_name = ?", [layer])
             database.execute(_INSERT, [style, layer])
     except sqlite3.Error as error:
-        raise OutputError(
-            f"Could not save the style in {path.name}: {error}. Check the disk's free space."
-        ) from error
+        raise OutputError(f"Could not save the style in {path.name}: {error}. Check the disk's free space.") from error

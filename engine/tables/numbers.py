@@ -84,9 +84,7 @@ def _with_point(digits: str, mark: str) -> str:
             return digits.replace(",", ".")
         if "," in digits or mark == ",":
             decimal, whole = digits.replace(",", "."), re.sub("[.,]", "", digits)
-            raise UnreadableNumber(
-                f"is ambiguous: it could be {decimal} or {whole}. Write it as {decimal}0 or {whole}"
-            )
+            raise UnreadableNumber(f"is ambiguous: it could be {decimal} or {whole}. Write it as {decimal}0 or {whole}")
         return digits
     for group in (" ", "'", ",", "."):
         if re.fullmatch(_GROUPED % re.escape(group) + rf"(?:(?!{re.escape(group)})[.,]\d+)?", digits):

@@ -12,6 +12,7 @@ from ..errors import InputError
 from .numbers import UnreadableNumber, decimal_mark, read_number, tidy
 
 _HEADER_SEARCH_ROWS = 60
+_SUMMARY = r"((grand )?totals?|sum|summe|mean|average|max(imum)?|min(imum)?):?"
 
 
 @dataclass(frozen=True)
@@ -32,12 +33,8 @@ class Sheet:
             if _width(row)
         ]
         if not candidates:
-            raise InputError(
-                f"The table {self.name} is empty. Give it a row of column names and some values."
-            )
-        _, sheet, index = max(
-            candidates, key=lambda found: (found[0], found[0] and _width(found[1].rows[found[2]]))
-        )
+            raise InputError(f"The table {self.name} is empty. Give it a row of column names and some values.")
+        _, sheet, index = max(candidates, key=lambda found: (found[0], found[0] and _width(found[1].rows[found[2]])))
         return sheet._table_under(index)
 
     def _table_under(self, index: int) -> Table:
@@ -45,8 +42,10 @@ class Sheet:
         body = [
             (number, row)
             for number, row in enumerate(self.rows[index + 1 :], index + 2)
-            if _width(row) and [tidy(cell) for cell in row] != header
+            if any(tidy(cell).strip("-–") for cell in row) and [tidy(cell) for cell in row] != header
         ]
+        while body and re.fullmatch(_SUMMARY, tidy(body[-1][1][0]), re.IGNORECASE):
+            body.pop()
         if body and _is_unit_row(body[0][1]):
             units = [tidy(cell).strip("()[]-") for cell in body.pop(0)[1]] + [""] * len(header)
             header = [f"{name} ({unit})" if unit else name for name, unit in zip(header, units)]
@@ -67,9 +66,7 @@ class Table:
     rows: Sequence[tuple[int, Sequence[Any]]]  # with each row's number in the sheet
     decimal_mark: str
 
-    def number(
-        self, row: tuple[int, Sequence[Any]], column: int, units: Mapping[str, float] | None = None
-    ) -> float:
+    def number(self, row: tuple[int, Sequence[Any]], column: int, units: Mapping[str, float] | None = None) -> float:
         try:
             return read_number(row[1][column], units, self.decimal_mark)
         except UnreadableNumber as problem:

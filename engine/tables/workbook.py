@@ -23,18 +23,14 @@ def read_workbook(path: Path, data: bytes, sheet_name: str, most_bytes: int) -> 
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(member.file_size for member in archive.infolist()) > 4 * most_bytes:
-                raise InputError(
-                    f"{path.name} unpacks to over {4 * most_bytes >> 20} MB. Keep only the sheet needed."
-                )
+                raise InputError(f"{path.name} unpacks to over {4 * most_bytes >> 20} MB. Keep only the sheet needed.")
             sheets = _Workbook(archive).sheets()
         chosen = [sheet_name] if sheet_name in sheets else list(sheets)
         first, *others = [Sheet(f"{path.name} ({name})", sheets[name], [path]) for name in chosen]
     except InputError:
         raise
     except (zipfile.BadZipFile, ElementTree.ParseError, LookupError, ValueError, OverflowError) as error:
-        raise InputError(
-            f"{path.name} is not a readable workbook ({error}). Save it as xlsx or CSV."
-        ) from error
+        raise InputError(f"{path.name} is not a readable workbook ({error}). Save it as xlsx or CSV.") from error
     return replace(first, others=others)
 
 
@@ -49,12 +45,8 @@ class _Workbook:
             for entry in styles.iterfind("{*}numFmts/{*}numFmt")
             if re.search("[dhy]", re.sub(r'"[^"]*"|\[[^h\]]*\]|\\.', "", entry.attrib["formatCode"].lower()))
         }
-        self._is_date = [
-            int(style.get("numFmtId", 0)) in dates for style in styles.iterfind("{*}cellXfs/{*}xf")
-        ]
-        from_1904 = any(
-            entry.get("date1904") in ("1", "true") for entry in self._book.iterfind("{*}workbookPr")
-        )
+        self._is_date = [int(style.get("numFmtId", 0)) in dates for style in styles.iterfind("{*}cellXfs/{*}xf")]
+        from_1904 = any(entry.get("date1904") in ("1", "true") for entry in self._book.iterfind("{*}workbookPr"))
         self._epoch = datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 30)
 
     def sheets(self) -> dict[str, list[list[Any]]]:

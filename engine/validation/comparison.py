@@ -107,7 +107,8 @@ class Comparer:
             raise InputError(f"Every site lies {where}. {inventory.if_missed}")
         if used < inventory.sites:
             self._run.warn(
-                f"{inventory.sites - used} of {inventory.sites} sites in {inventory.name} lie {where}, and are left out."
+                f"{inventory.sites - used} of {inventory.sites} sites in {inventory.name} lie {where}, "
+                "and are left out."
             )
 
     def _count(self, found: Comparison, window: Window) -> list[int]:

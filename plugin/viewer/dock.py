@@ -133,7 +133,7 @@ class SectionViewer(QgsDockWidget):
         self.zoom.toggled.connect(self._draw)
         self.save.clicked.connect(self._ask_and_save)
         self.editor.changed.connect(self._solve)
-        self.visibilityChanged.connect(lambda visible: visible and self._show_selected())
+        self.visibilityChanged.connect(self._show_selected)
 
     def _list_layers(self, changed: Any = ()) -> None:
         """A layer that has just been added becomes the one shown."""

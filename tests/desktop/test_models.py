@@ -26,12 +26,12 @@ def study(tmp_path):
     return {"DEM": write_raster(tmp_path / "dem.tif", heights), **soil, "LANDSLIDES": slides}
 
 
-def run_model(profile, model, inputs, outputs):
+def run_model(profile, model, inputs, outputs, file=None):
     """Outputs go by their title: newer QGIS versions name a model's outputs differently."""
     names = {title: name for name, title in profile.parameters(model).items()}
     values = {**inputs, **{names[title]: path for title, path in outputs.items()}}
     # Not with --json, on which QGIS 3.22 crashes after any model file.
-    profile.process("run", model, "--", *(f"{name}={value}" for name, value in values.items()))
+    profile.process("run", file or model, "--", *(f"{name}={value}" for name, value in values.items()))
 
 
 def test_susceptibility_study_by_its_id(profile, study, tmp_path):
@@ -62,7 +62,8 @@ def test_route_screening_from_its_file(profile, tmp_path):
         "Critical slips": tmp_path / "slips.gpkg",
         "Section report": tmp_path / "r.html",
     }
-    run_model(profile, str(profile.plugin / "processing_provider/models/route_screening.model3"), inputs, outputs)
+    path = str(profile.plugin / "processing_provider/models/route_screening.model3")
+    run_model(profile, "slopestability:Route screening", inputs, outputs, path)
     assert [(row["chainage"], row["fs"]) for row in read_features(tmp_path / "s.gpkg")] == [
         (0, pytest.approx(0.985, rel=0.005))
     ]

@@ -104,7 +104,7 @@ def test_a_benched_cut_fails_on_one_face_or_as_a_whole(check, tmp_path, cohesion
 def test_acads_1c_through_strata_rasters(check, tmp_path, method, expected):
     problem, ground = published("acads-1c-layers"), Site(tmp_path)
     rows = [
-        f"{layer['name']},{layer['c']},{layer['phi']},{layer['gamma']},{ground.raster(f'bottom {index}', layer['bottom'], 25).name}"
+        "{name},{c},{phi},{gamma},".format(**layer) + f"{ground.raster(f'bottom {index}', layer['bottom'], 25).name}"
         for index, layer in enumerate(problem["layers"])
     ]
     (tmp_path / "strata.csv").write_text("\n".join(["name,c,phi,gamma,bottom_raster", *rows]))
@@ -115,8 +115,9 @@ def test_acads_1c_through_strata_rasters(check, tmp_path, method, expected):
 @pytest.mark.parametrize(
     "table",
     [
-        "name,cu,gamma,bottom_elevation\nupper,30,18,9\nmiddle,20,18,4.5\nstiff,150,18,0\n",
-        "Borehole 3\n\nName;Cu (kPa);γ;Bottom;Type\nupper;30;18;9;elevation\nmiddle;20;18;4,5;Elevation\n;;;;\nstiff;150;18;;\n",
+        "name,cu,gamma,bottom_elevation\nupper,30,18,9\nmiddle,20,18,4.5\nstiff,150,18,0\nTotal,200,54,\n",
+        "Borehole 3\n\nName;Cu (kPa);γ;Bottom;Type\nupper;30;18;9;elevation\n"
+        "middle;20;18;4,5;Elevation\n;;;;\nstiff;150;18;;\n",
     ],
     ids=["clean", "from a spreadsheet"],
 )

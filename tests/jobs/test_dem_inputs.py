@@ -71,9 +71,7 @@ def test_cell_width_follows_latitude_row_by_row(run, tmp_path):
     run("infiniteslope", DEM=dem, OUTPUT_SLOPE=tmp_path / "slope.tif")
     latitude = np.radians(centres(transform, (300, 1))[1][:, 0])
     width = math.radians(0.001) * 6378137 * np.cos(latitude) / np.sqrt(1 - 0.00669438 * np.sin(latitude) ** 2)
-    np.testing.assert_allclose(
-        read_raster(tmp_path / "slope.tif")[:, 2], np.degrees(np.arctan(20 / width)), rtol=1e-5
-    )
+    np.testing.assert_allclose(read_raster(tmp_path / "slope.tif")[:, 2], np.degrees(np.arctan(20 / width)), rtol=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -93,9 +91,7 @@ def test_cell_width_follows_latitude_row_by_row(run, tmp_path):
 def test_feet_and_metres(dry_map, tmp_path, crs, height_unit, band_unit, z_unit, warns):
     transform = north_up(30, 7e5, 5e5) if "2264" in crs else north_up(10, 5e5, 3.9e6)
     heights = true_plane(crs.split("+")[0], transform) / height_unit
-    fs, outcome = dry_map(
-        write_raster(tmp_path / "dem.tif", heights, transform, crs, unit=band_unit), Z_UNIT=z_unit
-    )
+    fs, outcome = dry_map(write_raster(tmp_path / "dem.tif", heights, transform, crs, unit=band_unit), Z_UNIT=z_unit)
     assert fs == pytest.approx(DRY_FS_AT_25, rel=1e-3)
     assert ["Z_UNIT" in warning for warning in outcome.warnings] == [True] * warns
 
@@ -181,9 +177,7 @@ def test_a_truncated_dem_is_refused(dry_map, tmp_path):
 def test_formats_and_paths(run, tmp_path, name):
     folder = tmp_path / "Données du склон"
     folder.mkdir()
-    gdal.Translate(
-        str(folder / name), str(write_raster(tmp_path / "plain.tif", plane_heights().astype(np.float32)))
-    )
+    gdal.Translate(str(folder / name), str(write_raster(tmp_path / "plain.tif", plane_heights().astype(np.float32))))
     run("infiniteslope", DEM=folder / name, **SOIL, OUTPUT_DRY=folder / "sûreté 安全.tif")
     assert read_raster(folder / "sûreté 安全.tif") == pytest.approx(DRY_FS_AT_25, rel=1e-4)
 

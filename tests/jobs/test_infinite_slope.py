@@ -113,9 +113,7 @@ def test_tiled_equals_whole(run, tmp_path):
     inputs = {
         **SOIL,
         "DEM": write_raster(tmp_path / "dem.tif", heights),
-        "SOILS": write_geojson(
-            tmp_path / "soils.geojson", [(box(0, 0, 1100, 330), {"c": 4}), (triangle, {"c": 9})]
-        ),
+        "SOILS": write_geojson(tmp_path / "soils.geojson", [(box(0, 0, 1100, 330), {"c": 4}), (triangle, {"c": 9})]),
         "COHESION_FIELD": "c",
         "DEPTH_RASTER": write_raster(tmp_path / "z.tif", hills((100, 320), 2) / 200, north_up(37)),
     }
@@ -136,6 +134,4 @@ def test_extent_off_the_dem_is_refused(run, tmp_path):
 
 def test_cliffs_are_pointed_out(run, tmp_path):
     dem = write_raster(tmp_path / "dem.tif", plane_heights(80))
-    assert run("infiniteslope", DEM=dem, **SOIL, OUTPUT_DRY=tmp_path / "fs.tif").warning(
-        "6.00 ha", "steeper than 70°"
-    )
+    assert run("infiniteslope", DEM=dem, **SOIL, OUTPUT_DRY=tmp_path / "fs.tif").warning("6.00 ha", "steeper than 70°")

@@ -29,9 +29,7 @@ def joined(run, tmp_path):
             "SOIL_KEY": "code",
             "TABLE_KEY": "unit",
         }
-        outcome = run(
-            "infiniteslope", DEM=dem, SOIL_TABLE=table, **{**inputs, **more}, OUTPUT_DRY=tmp_path / "fs.tif"
-        )
+        outcome = run("infiniteslope", DEM=dem, SOIL_TABLE=table, **{**inputs, **more}, OUTPUT_DRY=tmp_path / "fs.tif")
         return read_raster(tmp_path / "fs.tif")[5, [0, -1]], outcome
 
     return compute
@@ -50,9 +48,7 @@ def joined(run, tmp_path):
         "Soils of the site, 2019\n\n" + EUROPEAN.replace("\n5", "\n;;;;\n\n5") + ";;;;\n",
         "Site:,Ridge,,,\n" + CLEAN,
         CLEAN.replace("depth\n", "depth\n,kPa,deg,kN/m3,m\n"),
-        CLEAN.replace(
-            "unit,c,phi,gamma,depth", " UNIT ,Cohesion (kPa),Friction angle [°],Unit_Weight,DEPTH_M"
-        ),
+        CLEAN.replace("unit,c,phi,gamma,depth", " UNIT ,Cohesion (kPa),Friction angle [°],Unit_Weight,DEPTH_M"),
         CLEAN.replace("unit,c,phi,gamma", "unit,c′,φ′,γ (kN/m³)"),
         CLEAN.replace("depth", "depth (cm)").replace(",2\n", ",200\n").replace("1.5", "150"),
         CLEAN.replace("Léss", " LÉSS ").replace("545800", "0545800.0"),
@@ -86,9 +82,7 @@ def test_numeric_keys_match_text_ones(joined):
 
 
 def test_a_column_can_be_named_like_a_field(joined):
-    assert joined(CLEAN.replace(",c,", ",Kohäsion,"), COHESION_FIELD="Kohäsion")[0] == pytest.approx(
-        EXPECTED, rel=1e-5
-    )
+    assert joined(CLEAN.replace(",c,", ",Kohäsion,"), COHESION_FIELD="Kohäsion")[0] == pytest.approx(EXPECTED, rel=1e-5)
 
 
 def test_a_key_missing_from_the_table_is_named(joined):

@@ -31,9 +31,7 @@ def reference(crs):
 
 def reproject(source, target, x, y):
     points = np.column_stack([np.ravel(x), np.ravel(y)]).tolist()
-    moved = np.array(
-        osr.CoordinateTransformation(reference(source), reference(target)).TransformPoints(points)
-    )
+    moved = np.array(osr.CoordinateTransformation(reference(source), reference(target)).TransformPoints(points))
     return moved[:, 0].reshape(np.shape(x)), moved[:, 1].reshape(np.shape(x))
 
 
@@ -51,9 +49,7 @@ def write_raster(path, values, transform=None, crs=UTM, nodata=None, unit="", sc
     values = np.asarray(values)
     bands = values.reshape(-1, *values.shape[-2:])
     kind = gdal_array.NumericTypeCodeToGDALTypeCode(values.dtype)
-    dataset = gdal.GetDriverByName("GTiff").Create(
-        str(path), bands.shape[2], bands.shape[1], len(bands), kind
-    )
+    dataset = gdal.GetDriverByName("GTiff").Create(str(path), bands.shape[2], bands.shape[1], len(bands), kind)
     dataset.SetGeoTransform(transform or north_up())
     if crs:
         dataset.SetSpatialRef(reference(crs))

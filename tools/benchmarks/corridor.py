@@ -39,7 +39,7 @@ def _padded(dem: Path, path: Path) -> Path:
 def _in_qgis(inputs: dict[str, Any], folder: Path, spacing: float) -> None:
     outputs = {name: folder / f"{name}.gpkg" for name in ("OUTPUT", "OUTPUT_ROUTE", "OUTPUT_SLIPS")}
     huge = _padded(inputs["DEM"], folder / "huge.vrt")
-    runs = {
+    runs: dict[str, dict[str, Any]] = {
         "the whole route": {"SPACING": spacing},
         "a quarter of the sections": {"SPACING": 4 * spacing},
         "a quarter, in a DEM of 4e10 cells": {"SPACING": 4 * spacing, "DEM": huge},

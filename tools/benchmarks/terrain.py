@@ -14,9 +14,7 @@ WEST, NORTH, EPSG = 480_000.0, 5_000_000.0, 32632
 def write_dem(path: Path, size: int) -> Path:
     """Rough hills in 1 m cells, as a striped, uncompressed Float32 GeoTIFF: GDAL's default."""
     random = np.random.default_rng(1)
-    dataset = gdal.GetDriverByName("GTiff").Create(
-        str(path), size, size, 1, gdal.GDT_Float32, ["BIGTIFF=IF_SAFER"]
-    )
+    dataset = gdal.GetDriverByName("GTiff").Create(str(path), size, size, 1, gdal.GDT_Float32, ["BIGTIFF=IF_SAFER"])
     dataset.SetGeoTransform((WEST, 1, 0, NORTH, 0, -1))
     reference = osr.SpatialReference()
     reference.ImportFromEPSG(EPSG)
@@ -39,9 +37,7 @@ def write_soils(path: Path, size: int) -> Path:
     columns, rows, steps = 50, 40, 10
     x, y = np.meshgrid(np.linspace(0, 1, columns * steps + 1), np.linspace(0, 1, rows * steps + 1))
     sway = 0.005 * np.sin(np.pi * x) * np.sin(np.pi * y)
-    nodes = np.dstack(
-        [WEST + size * (x + sway * np.sin(170 * y)), NORTH - size * (y + sway * np.sin(190 * x))]
-    )
+    nodes = np.dstack([WEST + size * (x + sway * np.sin(170 * y)), NORTH - size * (y + sway * np.sin(190 * x))])
     features = []
     for row, column in np.ndindex(rows, columns):
         block = nodes[row * steps : (row + 1) * steps + 1, column * steps : (column + 1) * steps + 1]
@@ -55,7 +51,5 @@ def write_soils(path: Path, size: int) -> Path:
             }
         )
     crs = {"type": "name", "properties": {"name": f"EPSG:{EPSG}"}}
-    gdal.VectorTranslate(
-        str(path), json.dumps({"type": "FeatureCollection", "crs": crs, "features": features})
-    )
+    gdal.VectorTranslate(str(path), json.dumps({"type": "FeatureCollection", "crs": crs, "features": features}))
     return path

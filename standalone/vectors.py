@@ -18,6 +18,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from ..engine.errors import InputError, OutputError
 from ..engine.geo.grid import Bounds, Crs, needs_transform
 from ..engine.host import SPREADSHEET_SUFFIXES, Feature, FeatureTable
+from ..engine.maps.formats import GEOPACKAGE_VERSION
 from ..engine.tables.files import TABLE_SUFFIXES, read_sheet
 from ..engine.tables.table import Sheet
 from . import crs
@@ -114,6 +115,8 @@ def to_frame(table: FeatureTable) -> geopandas.GeoDataFrame:
 
 def write_features(path: Path, table: FeatureTable) -> None:
     frame, layout = to_frame(table), {"geometry_type": table.geometry.replace("Z", " Z")}
+    if path.suffix.lower() == ".gpkg":
+        layout["VERSION"] = GEOPACKAGE_VERSION
     if path.suffix.lower() in SPREADSHEET_SUFFIXES:
         frame, layout = pandas.DataFrame(frame).drop(columns="geometry"), {}
     try:

@@ -16,10 +16,26 @@ from . import brute_force
 from .random_sections import KINDS
 from .worked_values import MAP_ORIGIN, moved, problem, published, slip_of, worked_values
 
-PAGE = """# Verification of sections
+PAGE = """# Verification
 
 `python3 -m tools.verification` writes this page; the brute force takes about twenty minutes.
-[Sections](sections.md) describes the methods.
+[Maps](maps.md) and [Sections](sections.md) describe the methods.
+
+## Maps and corridors
+
+`tools/test` holds each of these. The Ecuador site is from spDataLarge (CC0), with an inventory by Stoyan (2000)
+and Muenchow, Brenning and Richter (2012).
+
+| Result | Against | Within |
+| --- | --- | --- |
+| FS map of the Ecuador site, at water ratios 0, 0.5 and 1 | SAGA 8.5, in every cell | 0.1% |
+| A six-hour storm on that site | TRIGRS 2.1, in every cell | 0.1% |
+| AUC on its 175 landslides and 175 stable points | 0.717, that of slope alone | 0.001 |
+| FS of a plane in degrees, feet, Web Mercator, polar, sheared and rotated grids | The closed form | 0.1% |
+| Probability where only cohesion varies | The closed form | 0.002 |
+| Each critical value, put back into the equation | The target FS | 0.02% |
+| ACADS 1(a) as a DEM beside a road, in five grids | 0.985, at every chainage | 0.5% |
+| ACADS 1(b) and 1(c), Low, and Arai and Tagyo, as DEMs with strata and water | The values below | 1.5% |
 
 ## Published problems
 

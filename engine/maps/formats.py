@@ -12,8 +12,9 @@ from ..host import RasterSpec
 DRIVERS = {"tif": "GTiff", "tiff": "GTiff", "img": "HFA", "gpkg": "GPKG", "asc": "AAIGrid", "vrt": "VRT"}
 # Without SPARSE_OK, GDAL would fill the rest of a cancelled file before letting go of it.
 _GEOTIFF_OPTIONS = {"TILED": "YES", "BIGTIFF": "IF_SAFER", "INTERLEAVE": "BAND", "SPARSE_OK": "YES"}
+GEOPACKAGE_VERSION = "1.2"  # QGIS 3.22 warns of the newer one that GDAL now writes
 # ASCII grids keep only six digits unless told otherwise.
-_COPY_OPTIONS = {"AAIGrid": {"SIGNIFICANT_DIGITS": "9"}}
+_COPY_OPTIONS = {"AAIGrid": {"SIGNIFICANT_DIGITS": "9"}, "GPKG": {"VERSION": GEOPACKAGE_VERSION}}
 
 
 def driver_of(path: Path) -> str:

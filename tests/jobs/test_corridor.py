@@ -346,3 +346,19 @@ def test_quebec_runs_whole_and_its_worst_slips_are_not_noise(check):
     assert len(rows) == 2 * 49 and all(row["fs"] for row in rows)
     for row in sorted(rows, key=lambda row: row["fs"])[:10]:
         assert row["height"] > 2 and row["slip_depth"] >= 1 and row["slip_area"] > 2
+
+
+def test_lines_across_the_benches_of_medellin(run, tmp_path):
+    def drawn(*cells):
+        return {"type": "LineString", "coordinates": [[426353 + 2 * c, 685526 - 2 * r] for c, r in cells]}, {"a": 1}
+
+    lines = [drawn((column, 410), (column, 560)) for column in range(490, 680, 20)]
+    lines += [drawn((column, 340), (column, 490)) for column in range(370, 450, 20)]
+    fields = {"COHESION_FIELD": "Cohesion", "FRICTION_FIELD": "Phi", "UNIT_WEIGHT_FIELD": "Gamma_kN_m"}
+    inputs = {"DEM": site("medellin") / "dem.tif", "SOILS": site("medellin") / "geology.geojson", **fields}
+    path = write_geojson(tmp_path / "lines.geojson", lines, "EPSG:32618")
+    run("analysesections", INPUT=path, **inputs, OUTPUT=tmp_path / "out.gpkg", REPORT=tmp_path / "report.html")
+    rows = read_features(tmp_path / "out.gpkg")
+    assert len(rows) == 14 and all(row["fs"] for row in rows)
+    for row in sorted(rows, key=lambda row: row["fs"])[:10]:
+        assert row["height"] > 4 and row["slip_depth"] > 2 and row["movement"] == "forward"

@@ -1,9 +1,12 @@
 """Layers as they stand in a QGIS project, and results as QGIS loads them."""
 
+import json
+
 import numpy as np
 import pytest
 from qgis import core
 
+from support.earthworks import ACADS_SOIL, Site
 from support.files import NORTH, UTM, WEST, box, plane_heights, read_raster, write_geojson, write_raster
 from support.formulas import DRY_FS_AT_25, SOIL, textbook_fs
 from support.in_qgis import run_in_qgis, start_qgis
@@ -125,3 +128,20 @@ def test_a_map_opened_later_is_styled_with_1_in_the_class_above(dry_map, tmp_pat
     assert [item.label for item in shader.colorRampItemList()] == ["under 1", "1–1.25", "1.25–1.5", "1.5–2", "over 2"]
     colours = [item.color.getRgb() for item in shader.colorRampItemList()]
     assert [colours.index(shader.shade(fs)[1:]) for fs in (0, 0.9999, 1, 1.25, 1.7, 2, 1e4)] == [0, 0, 1, 2, 3, 4, 4]
+
+
+def test_a_temporary_layer_of_sections_holds_their_whole_text(project, tmp_path):
+    ground = Site(tmp_path)
+    inputs = {"DEM": ground.raster("dem", lambda _, offset: 30 + 5 * np.sin(offset / 9)), "INPUT": ground.road(1)}
+    outcome = run_in_qgis("corridor", {**inputs, **ACADS_SOIL, "HALF_WIDTH": 30, "OUTPUT": "TEMPORARY_OUTPUT"})
+    rows = list(outcome.context.getMapLayer(outcome["OUTPUT"]).getFeatures())
+    assert [len(json.loads(row["section"])["ground"]) > 100 for row in rows] == [True, True]
+
+
+def test_a_table_added_to_a_geopackage_is_styled_and_spares_the_others(dry_map, project, tmp_path):
+    dry_map()
+    for name, threshold in (("first", 2), ("second", 1)):
+        destination = f"ogr:dbname='{tmp_path / 'all.gpkg'}' table=\"{name}\" (geom)"
+        run_in_qgis("unstablezones", {"INPUT": tmp_path / "fs.tif", "THRESHOLD": threshold, "OUTPUT": destination})
+    layers = [core.QgsVectorLayer(f"{tmp_path / 'all.gpkg'}|layername={name}", name) for name in ("first", "second")]
+    assert [(layer.featureCount(), layer.attributeAlias(2)) for layer in layers] == [(1, "Least FS"), (0, "Least FS")]

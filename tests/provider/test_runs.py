@@ -60,7 +60,7 @@ def test_a_number_out_of_range_is_explained(inputs):
 def test_every_algorithm_and_parameter_has_help():
     start_qgis()
     provider = QgsApplication.processingRegistry().providerById("slopestability")
-    algorithms = [algorithm for algorithm in provider.algorithms() if algorithm.groupId() != "models"]
+    algorithms = provider.algorithms()
     assert algorithms
     for algorithm in algorithms:
         assert len(algorithm.shortHelpString()) > 150

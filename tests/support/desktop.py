@@ -78,7 +78,7 @@ def show_only(*layers):
         node.setExpanded(False)
         node.setExpanded(node.layer() in layers[:-1])
     for dock in iface.mainWindow().findChildren(QDockWidget):
-        if dock.objectName() in ("Browser", "ResultsDock", "ProcessingResults"):
+        if dock.windowTitle() in ("Browser", "Results Viewer"):
             dock.hide()
 
 

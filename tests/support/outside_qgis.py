@@ -53,7 +53,7 @@ class Server:
     def __init__(self):
         script = Path(__file__).with_name("standalone_server.py")
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-        self._process = subprocess.Popen([python(), "-P", str(script)], env=environment(), text=True, **pipes)
+        self._process = subprocess.Popen([python(), str(script)], env=environment(), text=True, **pipes)
 
     def send(self, algorithm, parameters):
         print(json.dumps([algorithm, parameters], default=str), file=self._process.stdin, flush=True)

@@ -71,6 +71,8 @@ def _value(parameter: Parameter, raw: Any, band: int, warn: Callable[[str], None
         return _text(raw)
     if not isinstance(raw, (str, os.PathLike)):
         raise InputError(f"{name} must be a path, not {type(raw).__name__}.")
+    if kind is Kind.FEATURES_OUT:
+        vectors.check_format(name, Path(raw))
     return open_raster(raw, band) if kind is Kind.RASTER else Path(raw).expanduser()
 
 

@@ -113,6 +113,13 @@ def to_frame(table: FeatureTable) -> geopandas.GeoDataFrame:
     return geopandas.GeoDataFrame(columns, geometry=shapes, crs=table.crs.wkt if table.crs else None)
 
 
+def check_format(parameter: str, path: Path) -> None:
+    try:
+        pyogrio.detect_write_driver(str(path))
+    except ValueError:
+        raise InputError(f"{parameter}: cannot write '{path.name}'. End the name in .gpkg, .shp or .geojson.") from None
+
+
 def write_features(path: Path, table: FeatureTable) -> None:
     frame, layout = to_frame(table), {"geometry_type": table.geometry.replace("Z", " Z")}
     if path.suffix.lower() == ".gpkg":

@@ -10,7 +10,7 @@ from typing import Any
 from qgis import core
 from qgis.PyQt.QtCore import QRectF
 
-_MAP_WIDTH, _LEGEND_WIDTH = 230, 76  # mm
+_MAP_WIDTH, _LEGEND_WIDTH = 230, 96  # mm
 
 
 def save_project(folder: Path, dem: str, layers: Sequence[tuple[str, str, bool]]) -> None:
@@ -56,6 +56,12 @@ def _save_picture(project: Any, shown: list[Any], shade: Any, extent: Any, path:
     for layer in project.mapLayers().values():
         if layer not in shown:
             legend.model().rootGroup().removeLayer(layer)
+    for node in legend.model().rootGroup().findLayers():
+        if isinstance(node.layer(), core.QgsRasterLayer):  # without the line that names its band
+            core.QgsMapLayerLegendUtils.setLegendNodeOrder(
+                node, list(range(1, len(legend.model().layerLegendNodes(node))))
+            )
+            legend.model().refreshLayerLegend(node)
     legend.attemptMove(core.QgsLayoutPoint(_MAP_WIDTH + 1, 2))
     layout.addLayoutItem(legend)
     exporter = core.QgsLayoutExporter(layout)

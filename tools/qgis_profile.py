@@ -62,7 +62,8 @@ class Profile:
         if done.returncode:
             _, marker, reason = done.stderr.partition("ERROR:")
             raise ProcessError(
-                (marker + reason).strip() or f"{done.stdout}\n{done.stderr}\nExit code {done.returncode}"
+                (marker + reason.partition("\n")[0]).strip()
+                or f"{done.stdout}\n{done.stderr}\nExit code {done.returncode}"
             )
         return done.stdout
 

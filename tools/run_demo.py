@@ -93,7 +93,8 @@ def main() -> int:
         except ProcessError as error:
             print(error, file=sys.stderr)
             return 1
-    print(f"Done. In {folder}: map.png, the HTML reports, and project.qgz to open in QGIS.")
+    reports = "report.html" if "DEM" in given else "report.html, corridor.html"
+    print(f"Done. In {folder}: map.png, {reports}, and project.qgz to open in QGIS.")
     return 0
 
 

@@ -26,11 +26,13 @@ from ..sections.profile import Profile
 from .cutting import Cut
 from .ground import GroundModel
 from .profile import Profiler
+from .remarks import Remark, remarks_on
 from .searches import LEFT, RIGHT, each_side, face_by_face, side_of, whole_section
 from .status import MEANINGS, MOST_SKEW, Status
 from .trace import Trace
 
 _WORTH_HAVING = 0.999
+_NOTABLE_FACE = 2.0  # m high
 _STEEP_ACROSS = math.tan(math.radians(10))
 
 
@@ -72,7 +74,7 @@ class Checker:
         if fault:
             return [_without_fs(trace, side, fault) for side in sides], None
         cut = Cut(self.ground, trace.path, self.profiler.read(trace.path))
-        middle = len(cut.usable) // 2
+        middle = int(np.searchsorted(cut.profile.x, 0))
         own = {LEFT: slice(0, middle + 1), RIGHT: slice(middle, None), "": slice(None)}
         faults = {side: cut.fault(own[side]) for side in sides}
         findings = {side: _without_fs(trace, side, fault) for side, fault in faults.items() if fault}
@@ -90,16 +92,13 @@ class Checker:
 
 def check_batch(checker: Checker, traces: Sequence[Trace], check_cancelled: Callable[[], None]) -> dict[str, Any]:
     findings: list[dict[str, Any]] = []
-    warnings, filled, lacking = set(), set(), set()
+    remarks: set[Remark] = set()
     for trace in traces:
         check_cancelled()
         found, cut = checker.check(trace, check_cancelled)
         findings += map(asdict, found)
-        if cut:
-            warnings |= cut.strip.warnings
-            filled |= cut.strip.filled
-            lacking |= cut.units_without_data()
-    return {"findings": findings, "warnings": sorted(warnings), "filled": sorted(filled), "lacking": sorted(lacking)}
+        remarks.update(remarks_on(checker.ground, cut, checker.by_side) if cut else ())
+    return {"findings": findings, "remarks": sorted(remarks)}
 
 
 def title_of(trace: Trace, side: str) -> str:
@@ -195,10 +194,12 @@ class _Analysis:
         goes_right = slip.direction is Direction.RIGHT
         start, end = sorted((slip.entry[0], slip.exit[0]))
         skew = self._profile.skew(start, end, -1 if goes_right else 1)
+        thin, bare = self._untried_ground(side)
         doubts = {
             Status.TOUCHES_END: slip.touches_end,
             Status.SKEW: skew > MOST_SKEW,
-            Status.THIN_SOIL: self._has_thin_soil(side),
+            Status.THIN_SOIL: thin > 2 * self._section.limits.min_depth,
+            Status.BARE_ROCK: bare > _NOTABLE_FACE,
             Status.UNSOLVED_TRIALS: any((result.unsolved_fs or math.inf) < slip.fs for result in results),
         }
         raised = [status for status, applies in doubts.items() if applies]
@@ -219,11 +220,13 @@ class _Analysis:
             np.column_stack([self._trace.path.at(slip.points[:, 0]), slip.points[:, 1]]).tolist(),
         )
 
-    def _has_thin_soil(self, side: str) -> bool:
+    def _untried_ground(self, side: str) -> tuple[float, float]:
+        """The width of soil too thin for a slip, and the height of bare rock."""
         if not (self._checker.ground.soils.has("DEPTH") or self._checker.ground.strata):
-            return False
+            return 0.0, 0.0
         profile = Profile(self._section, Direction.LEFT)
-        thickness = (profile.boundaries[0] - profile.boundaries[-1]).T
-        middles = (profile.edges[:-1] + profile.edges[1:]) / 2 + profile.frame.origin[0]
-        thin = (thickness.min(axis=1) > 0.01) & (thickness.max(axis=1) < self._section.limits.min_depth - 0.01)
-        return bool(np.diff(profile.edges)[thin & self._on(side, middles)].sum() > 2 * self._section.limits.min_depth)
+        thickness = (profile.boundaries[0] - profile.boundaries[-1]).mean(axis=0)
+        own = self._on(side, (profile.edges[:-1] + profile.edges[1:]) / 2 + profile.frame.origin[0])
+        bare = own & (thickness < 0.01)
+        thin = own & ~bare & (thickness < self._section.limits.min_depth - 0.01)
+        return np.diff(profile.edges)[thin].sum(), np.ptp(profile.boundaries[0], axis=0)[bare].sum()

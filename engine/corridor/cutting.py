@@ -25,16 +25,16 @@ class Cut:
     def __init__(self, model: GroundModel, path: Path, profile: GroundProfile) -> None:
         self._model, self.profile = model, profile
         self.strip = SoilStrip(model, path, profile)
-        self._bottoms = self._layer_bottoms()
-        self._water = self._water_table()
+        self.bottoms = self._layer_bottoms()
+        self.water = self._water_table()
         has_ground = ~np.isnan(profile.z)
         strength = ("UNDRAINED_STRENGTH",) if model.undrained else ("COHESION", "FRICTION")
         self._needed = (*strength, "UNIT_WEIGHT", *(["DEPTH"] if model.soils.has("DEPTH") else []))
-        self._no_soil = np.isnan(self._bottoms).any(axis=0) & has_ground
+        self._no_soil = np.isnan(self.bottoms).any(axis=0) & has_ground
         if model.has_top_layer:
-            self._no_soil |= self._gaps(*strength, "UNIT_WEIGHT") & (self._bottoms[0] < profile.z)
-        self._no_water = np.zeros(len(profile.x), bool) if self._water is None else np.isnan(self._water)
-        if model.soils.has("RU") and self._water is None:
+            self._no_soil |= self._gaps(*strength, "UNIT_WEIGHT") & (self.bottoms[0] < profile.z)
+        self._no_water = np.zeros(len(profile.x), bool) if self.water is None else np.isnan(self.water)
+        if model.soils.has("RU") and self.water is None:
             self._no_water = self._gaps("RU")
         self.usable = has_ground & ~self._no_soil & ~self._no_water
 
@@ -49,19 +49,19 @@ class Cut:
     def section(self, where: slice, name: str) -> Section:
         """Over a stretch of usable points."""
         model, x, z = self._model, self.profile.x[where], self.profile.z[where]
-        layers = list(self._top_layers(x, z, self._bottoms[0][where])) if model.has_top_layer else []
+        layers = list(self._top_layers(x, z, self.bottoms[0][where])) if model.has_top_layer else []
         # Strata without an r_u of their own are no drier than the top layer.
         ru = float(np.fmax.reduce(self.strip.values["RU"]))
-        for stratum, bottom in zip(model.strata, self._bottoms[1:]):
-            material = stratum.material
-            if material.ru is None and ru > 0:
-                material = material._replace(ru=ru)
+        for stratum, bottom in zip(model.strata, self.bottoms[1:]):
+            # As in the top layer, an r_u of 0 means none: to the solver it would switch the water table off.
+            own = ru if stratum.material.ru is None else stratum.material.ru
+            material = stratum.material._replace(ru=own if own > 0 else None)
             layers.append(_layer(material, _line(x, bottom[where])))
         loads = self._runs(self.strip.values["SURCHARGE"].tolist(), x[0], x[-1])
         return Section(
             _line(x, z),
             layers,
-            None if self._water is None else _line(x, self._water[where]),
+            None if self.water is None else _line(x, self.water[where]),
             model.kh,
             [Surcharge(start, end, q) for q, start, end in loads if q > 0],
             model.crack,
@@ -72,8 +72,8 @@ class Cut:
         """The points on or next to a piece that lacks one of the properties."""
         x, edges = self.profile.x, self.strip.edges
         lacking = np.isnan([self.strip.values[name] for name in names]).any(axis=0)
-        step = x[1] - x[0]
-        return np.asarray(((x[:, None] > edges[:-1] - step) & (x[:, None] < edges[1:] + step))[:, lacking].any(axis=1))
+        before, after = np.concatenate([x[:1], x[:-1]])[:, None], np.concatenate([x[1:], x[-1:]])[:, None]
+        return np.asarray(((after > edges[:-1]) & (before < edges[1:]))[:, lacking].any(axis=1))
 
     def _elevations(self, surface: Surface) -> np.ndarray:
         model = self._model
@@ -86,6 +86,7 @@ class Cut:
         # No slip is deeper than the section is wide.
         unlimited = np.full(len(x), np.floor(np.fmin.reduce(z) - (x[-1] - x[0])))
         top = z - self.strip.at("DEPTH", x) if model.soils.has("DEPTH") else unlimited
+        top = np.where(top == z, z + 0.001, top)  # so that rounding leaves no film of soil on bare ground
         bottoms = [top if model.has_top_layer else z]
         for stratum in model.strata:
             if stratum.surface:

@@ -67,10 +67,10 @@ def read_ground_model(run: Run, terrain: Terrain) -> GroundModel:
 
 def _state_assumptions(run: Run, model: GroundModel) -> None:
     soils = model.soils
-    has_ru = soils.has("RU") and soils.source("RU") != "0"
+    has_ru = (soils.has("RU") and soils.source("RU") != "0") or any(stratum.material.ru for stratum in model.strata)
     if has_ru and model.has_water_table:
         run.warn("Both r_u and a water table are given. Layers with r_u take their pore pressure from it alone.")
-    if not (has_ru or model.has_water_table or any(stratum.material.ru for stratum in model.strata)):
+    if not (has_ru or model.has_water_table):
         run.info("Water: none is given, so the ground is dry.")
     if not model.strata:
         run.info("Under the top layer is rock." if soils.has("DEPTH") else "The soil is of unlimited depth.")
@@ -78,6 +78,8 @@ def _state_assumptions(run: Run, model: GroundModel) -> None:
         run.warn(
             "Root cohesion acts through the whole top layer. Keep DEPTH to the rooted depth, with STRATA under it."
         )
+    if not model.undrained and any(run[f"UNDRAINED_STRENGTH{way}"] is not None for way in ("", "_FIELD", "_RASTER")):
+        run.warn("The undrained strength has no effect while DRAINAGE is Drained.")
     if run["CRACK_DEPTH"] is not None and not run["CRACK"]:
         run.warn("CRACK_DEPTH has no effect while CRACK is None.")
     if model.terrain.z_scale != 1 and (

@@ -16,9 +16,9 @@ _LOOK_BACK = 10.0  # m of a piece that give its heading at an end
 _DOUBLING_BACK = math.cos(math.radians(2))  # two pieces this close in heading are copies, not a hairpin
 
 
-def join_pieces(pieces: Sequence[Path]) -> list[list[tuple[int, bool]]]:
-    """Each route as (piece, reversed) in order. It runs the way most of its pieces do, else as its first does."""
-    partner = _partners(pieces)
+def join_pieces(pieces: Sequence[Path], within: float = JOIN_DISTANCE) -> list[list[tuple[int, bool]]]:
+    """Each route as (piece, reversed). It runs the way most of its length is drawn, else as its first piece is."""
+    partner = _partners(pieces, within)
     routes: list[list[tuple[int, bool]]] = []
     used: set[int] = set()
     for first in range(len(pieces)):
@@ -28,7 +28,8 @@ def join_pieces(pieces: Sequence[Path]) -> list[list[tuple[int, bool]]]:
         ahead = _follow(2 * first + 1, partner, used)
         behind = _follow(2 * first, partner, used)
         route = [*_turned(behind), (first, False), *ahead]
-        routes.append(_turned(route) if 2 * sum(is_reversed for _, is_reversed in route) > len(route) else route)
+        against, along = (sum(pieces[p].length for p, back in route if back is way) for way in (True, False))
+        routes.append(_turned(route) if against > 1.01 * along else route)
     return routes
 
 
@@ -46,14 +47,14 @@ def _follow(end: int, partner: dict[int, int], used: set[int]) -> list[tuple[int
     return chain
 
 
-def _partners(pieces: Sequence[Path]) -> dict[int, int]:
+def _partners(pieces: Sequence[Path], within: float) -> dict[int, int]:
     """Ends are numbered 2 × piece, and one more for its last point. At a junction the straightest pair joins."""
     ends = np.array([piece.points[[0, -1]] for piece in pieces]).reshape(-1, 2)
     reach = [min(_LOOK_BACK, piece.length / 2) for piece in pieces]
     inward = np.concatenate([p.at(np.array([r, p.length - r])) for p, r in zip(pieces, reach)]) - ends
     inward /= np.maximum(np.hypot(*inward.T), 1e-300)[:, None]
     units_per_metre = np.median([np.hypot(*np.diff(p.points, axis=0).T).sum() / p.length for p in pieces])
-    tolerance = JOIN_DISTANCE * units_per_metre
+    tolerance = within * units_per_metre
     buckets = defaultdict(list)
     for end, bucket in enumerate(np.floor(ends / tolerance).tolist()):
         buckets[tuple(bucket)].append(end)

@@ -20,6 +20,7 @@ from .trace import Path, Trace, measured, step_lengths, to_the_right
 
 MOST_SECTIONS = 1_000_000
 _SMOOTHING = 10.0  # m each way; digitising wobble must not swing a section
+_NEAR_MISS = 3.0  # m
 _NAME_FIELDS = ("name", "road", "route", "ref", "label")
 
 
@@ -95,6 +96,12 @@ def read_routes(run: Run, metric: GroundMetric, start_chainage: float) -> list[R
         name = tidy(_attribute(lines[min(chain)[0]][0], *_NAME_FIELDS))
         is_loop = gap <= JOIN_DISTANCE and path.length > 4 * JOIN_DISTANCE
         routes.append(Route(line_id, name, Path(path.points, path.distances + start_chainage), is_loop))
+    gaps = len(routes) - len(join_pieces([route.path for route in routes], _NEAR_MISS))
+    if gaps:
+        run.warn(
+            f"The centreline has {gaps} gap(s) of {JOIN_DISTANCE:g} to {_NEAR_MISS:g} m, where the chainage starts "
+            "again. Snap the ends together."
+        )
     total = sum(route.path.length for route in routes)
     run.info(f"{len(lines)} line(s) make {len(routes)} route(s), {total:,.1f} m in all; chainage restarts on each.")
     return routes

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..geo.polygons import expand_ranges
 from ..geo.sampling import interpolate
 from ..terrain.dem import Terrain
 from .status import Status
@@ -14,7 +15,8 @@ from .trace import Path, to_the_right
 
 _SHORTEST = 0.01  # m
 _LONGEST_IN_STEPS = 5000
-_LEAST_STEPS = 20
+_MOST_CROSSINGS = 1000
+_FINEST_STEP = 0.5  # m; a drone DEM's centimetres are thinned towards this
 _WHOLE = slice(None)
 _SIDE_STEP = 2.0  # m to each side, for the gradient across the section
 
@@ -35,9 +37,17 @@ class GroundProfile:
     def skew(self, start: float, end: float, rising: float) -> float:
         """Degrees between the section and the fall line, over the ground that rises in the given sense."""
         along = np.diff(self.z) / np.diff(self.x) * rising
-        weights = np.where((self.x[1:] > start) & (self.x[:-1] < end) & (along > 0), along, 0)
+        weights = np.where((self.x[1:] > start) & (self.x[:-1] < end) & (along > 0), along * np.diff(self.x), 0)
         across = (self.across[1:] + self.across[:-1]) / 2
-        return math.degrees(math.atan2(abs(weights @ across), weights @ weights))
+        return math.degrees(math.atan2(abs(weights @ across), weights @ np.nan_to_num(along)))
+
+
+def _whole_numbers(path: Path, values: np.ndarray) -> np.ndarray:
+    """The distances at which a quantity, given at the path's points, passes a whole number."""
+    low, high = (np.ceil(pick(values[:-1], values[1:]) + 1e-6).astype(np.intp) for pick in (np.minimum, np.maximum))
+    numbers, step = expand_ranges(low, high - low)
+    share = np.minimum((numbers - values[step]) / np.diff(values)[step], 1)
+    return np.asarray(path.distances[step] + share * np.diff(path.distances)[step])
 
 
 class Profiler:
@@ -48,17 +58,33 @@ class Profiler:
     def fault(self, path: Path) -> Status | None:
         if path.length < _SHORTEST:
             return Status.NO_LENGTH
-        return Status.TOO_LONG if path.length > _LONGEST_IN_STEPS * max(self.cell, 0.5) else None
+        return Status.TOO_LONG if path.length > _LONGEST_IN_STEPS * max(self.cell, _FINEST_STEP) else None
 
-    def steps(self, path: Path) -> int:
-        """One for each cell, but a drone DEM's centimetres are thinned. Even, so that the middle is a point."""
-        step = max(self.cell, min(path.length / 1000, 0.5))
-        return max(2 * math.ceil(path.length / step / 2 - 1e-3), _LEAST_STEPS)
+    def stations(self, path: Path) -> np.ndarray:
+        """Distances to sample at: where the line crosses a row or a column of cell centres.
+
+        The ground bends only there. Even steps would fall between them and shave off every crest and toe.
+        """
+        start, end = path.distances[[0, -1]]
+        if path.length > _MOST_CROSSINGS * self.cell and self.cell < _FINEST_STEP:
+            step = min(path.length / _MOST_CROSSINGS, _FINEST_STEP)
+            crossings = np.arange(start, end, step)
+        else:
+            step = self.cell
+            crossings = np.concatenate(
+                [_whole_numbers(path, cells - 0.5) for cells in self.terrain.grid.to_cell(*path.points.T)]
+            )
+        fixed = np.array([start, end, *([0.0] if start < 0 else [])])
+        close = min(step, path.length) / 10
+        x = np.sort(np.concatenate([crossings, path.distances]))
+        x = x[np.abs(x[:, None] - fixed).min(axis=1) > close]
+        x = x[np.diff(x // close, prepend=np.nan) != 0]
+        x = x[np.diff(x, prepend=-np.inf) > close / 4]
+        # Rounded before use, so that a section file is short and still gives the same answer.
+        return np.asarray(np.union1d(x, fixed).round(4) + 0.0)
 
     def read(self, path: Path) -> GroundProfile:
-        terrain = self.terrain
-        # Rounded before use, so that a section file is short and still gives the same answer.
-        x = np.linspace(path.distances[0], path.distances[-1], self.steps(path) + 1).round(4) + 0.0
+        terrain, x = self.terrain, self.stations(path)
         points = path.at(x)
         offset = max(_SIDE_STEP, self.cell)
         aside = offset * to_the_right(terrain.metric, points, np.gradient(points, axis=0))

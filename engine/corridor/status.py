@@ -10,6 +10,7 @@ class Status(str, Enum):
     TOUCHES_END = "touches_end"
     SKEW = "skew"
     THIN_SOIL = "thin_soil"
+    BARE_ROCK = "bare_rock"
     UNSOLVED_TRIALS = "unsolved_trials"
     FLAT = "flat"
     OUT_OF_REACH = "out_of_reach"
@@ -31,6 +32,7 @@ MEANINGS = {
     Status.TOUCHES_END: "The slip reaches an end of the section, so FS may be too high. Lengthen the section.",
     Status.SKEW: f"The section is over {MOST_SKEW:g}° off the fall line, so FS is too high. Draw one down the slope.",
     Status.THIN_SOIL: "Some soil is thinner than MIN_DEPTH and was not tried, so FS may be too high. Lower MIN_DEPTH.",
+    Status.BARE_ROCK: "Part of the slope is bare rock, or has a depth of 0. That face is not analysed.",
     Status.UNSOLVED_TRIALS: "The method could not solve some circles on which Bishop gives a lower FS. Compare Bishop.",
     Status.FLAT: "The ground is level: nothing can slide.",
     Status.OUT_OF_REACH: "No slope lies within REACH of the centreline.",

@@ -30,9 +30,8 @@ def _length(
     name: str, short_forms: tuple[str, ...], possible: tuple[float, float], likely: tuple[float, float]
 ) -> Property:
     mistakes = soil.DEPTH.mistakes if possible[0] == 0 else ()
-    return Property(
-        name, name.replace("_", " ").capitalize(), "m", "", possible, likely, short_forms, LENGTH_UNITS, mistakes
-    )
+    units = {**LENGTH_UNITS, **dict.fromkeys(("maod", "mod", "masl", "mamsl", "mahd", "mbgl"), 1.0)}
+    return Property(name, name.replace("_", " ").capitalize(), "m", "", possible, likely, short_forms, units, mistakes)
 
 
 _BOTTOMS = {

@@ -27,6 +27,7 @@ class Verdict(str, Enum):
 
 # A slip at the section's end with this many times the target is far from mattering.
 _AMPLE = 2.0
+_SLIGHT_SKEW = 15.0  # degrees; costs under 4 %
 
 
 def verdict_of(finding: Finding, target: float) -> Verdict:
@@ -36,7 +37,8 @@ def verdict_of(finding: Finding, target: float) -> Verdict:
         return Verdict.FAILS
     # Down the fall line the gradient is 1 / cos(skew) times the section's, and FS about that much lower.
     corrected = finding.fs * math.cos(math.radians(finding.skew or 0))
-    margin = {Status.OK: 0, Status.SKEW: 1, Status.TOUCHES_END: _AMPLE}.get(Status(finding.status), math.inf)
+    margins = {Status.OK: float((finding.skew or 0) > _SLIGHT_SKEW), Status.SKEW: 1, Status.TOUCHES_END: _AMPLE}
+    margin = margins.get(Status(finding.status), math.inf)
     return Verdict.PASSES if corrected >= margin * target else Verdict.DOUBTFUL
 
 
@@ -76,4 +78,6 @@ def find_stretches(
             own = sorted((finding for section_id in chainages for finding in by_section[section_id]), key=by_fs)
             deciding = [finding for finding in own if verdict_of(finding, target) is verdict]
             sides = tuple(sorted({finding.side for finding in deciding}))
-            yield Stretch(route, start, end, verdict, own[0], chainages[own[0].section_id], deciding[0].status, sides)
+            is_skew = verdict is Verdict.DOUBTFUL and deciding[0].status == Status.OK
+            status = Status.SKEW.value if is_skew else deciding[0].status
+            yield Stretch(route, start, end, verdict, own[0], chainages[own[0].section_id], status, sides)

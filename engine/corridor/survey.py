@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from ..errors import InputError
 from ..host import Field
@@ -14,13 +13,13 @@ from ..parameters import Kind, Parameter, Result, report_parameter
 from ..reports.corridor_report import corridor_report
 from ..run import Run
 from ..sections import Layer, Method, Search, SearchLimits, Section, Surcharge
-from ..soils.units import listed
 from ..terrain.dem import Terrain
 from .checking import Checker, Finding, check_batch
 from .ground import read_ground_model
 from .layers import SECTION_PATH, SECTION_TEXT, ResultLayers
 from .lines import Route
 from .profile import Profiler
+from .remarks import Remark, warnings_from
 from .status import MEANINGS, NOTHING_TO_SLIDE, Status
 from .stretches import Verdict, find_stretches, verdict_of
 from .trace import Trace
@@ -124,16 +123,16 @@ def _check_all(
     batches = [traces[start : start + _BATCH] for start in range(0, len(traces), _BATCH)]
     findings: list[Finding] = []
     files: list[str | None] = []
-    remarks: dict[str, set[Any]] = defaultdict(set)
+    remarks: set[Remark] = set()
     for done, outcome in enumerate(run.executor.map_batches(run, check_batch, checker, batches), 1):
         for finding in (Finding(**plain) for plain in outcome["findings"]):
             if run["OUTPUT_FOLDER"] is not None:
                 files.append(_write_section(run, finding))
             findings.append(finding if embeds else replace(finding, section=""))
-        for kind in ("warnings", "filled", "lacking"):
-            remarks[kind].update(tuple(entry) if isinstance(entry, list) else entry for entry in outcome[kind])
+        remarks.update(map(tuple, outcome["remarks"]))
         run.progress(0.93 * done / len(batches))
-    _warn_of_soils(run, remarks)
+    for warning in warnings_from(remarks, checker.ground):
+        run.warn(warning)
     if run["OUTPUT_FOLDER"] is not None:
         stale = {str(path.absolute()) for path in run["OUTPUT_FOLDER"].glob("section_*.json")} - set(files)
         if stale:
@@ -149,19 +148,6 @@ def _write_section(run: Run, finding: Finding) -> str | None:
     path = run["OUTPUT_FOLDER"] / f"section_{finding.section_id:05d}{'_' * bool(finding.side)}{finding.side}.json"
     run.write_text(path, finding.section)
     return str(path.absolute())
-
-
-def _warn_of_soils(run: Run, remarks: dict[str, set[Any]]) -> None:
-    # One for each raster: its warnings differ only in the value they quote.
-    for warning in {warning.partition(":")[0]: warning for warning in sorted(remarks["warnings"])}.values():
-        run.warn(warning)
-    if remarks["filled"]:
-        names, units = (sorted(set(column)) for column in zip(*remarks["filled"]))
-        run.warn(
-            f"Gaps in the soil data are filled with the numbers given for {', '.join(names)} in: {listed(units, 30)}."
-        )
-    if remarks["lacking"]:
-        run.warn(f"Sections cross ground without soil data: {listed(sorted(remarks['lacking']), 30)}.")
 
 
 def _summarise(run: Run, findings: Sequence[Finding], target: float) -> None:

@@ -51,7 +51,7 @@ PARAMETERS = (
         "OUTPUT_POINTS",
         Kind.FEATURES_OUT,
         "Profile points",
-        "A point for each cell along each section.",
+        "A point wherever a section crosses a row or a column of cell centres.",
         optional=True,
         geometry=("point",),
         on_by_default=False,
@@ -67,10 +67,12 @@ def work(run: Run) -> None:
         routes = read_routes(run, terrain.metric, run["START_CHAINAGE"])
         traces = traces_across(terrain.metric, routes, run["SPACING"], run["HALF_WIDTH"])
     profiler, crs = Profiler(terrain), terrain.grid.crs
-    count = sum(profiler.steps(trace.path) for trace in traces if not profiler.fault(trace.path))
+    count = round(
+        sum(trace.path.length for trace in traces if not profiler.fault(trace.path)) / max(profiler.cell, 0.1)
+    )
     if count > _MOST_POINTS * (1 if run["OUTPUT_POINTS"] is not None else 20):
         raise InputError(
-            f"The profiles would have {count:,} points; the limits are {_MOST_POINTS:,} as points and "
+            f"The profiles would have over {count:,} points; the limits are {_MOST_POINTS:,} as points and "
             f"{20 * _MOST_POINTS:,} as lines. Widen SPACING or narrow HALF_WIDTH."
         )
     label = 'coalesce(round("chainage", 1) || \' m\', "section_id")'

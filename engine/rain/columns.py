@@ -13,14 +13,19 @@ from ..tables.table import Table
 
 _RAIN_WORDS = r"rain|precip|prcp|ppt|intens|lluvia|pluie|pioggia|chuva|nieder|regen|\b(mm|rr|mmh|mmhr)\b"
 _TIME_WORDS = (
-    r"time|date|datum|zeit|fecha|hora|heure|durat|start|\b(t|h|hr|hrs|hours?|min|minutes?|end|from|to|days?)\b"
+    r"time(?!zone)|date|datum|zeit|fecha|hora|heure|durat|start|\b(t|h|hr|hrs|hours?|min|minutes?|end|from|to|days?)\b"
 )
 _DATE_PARTS = ("year|yyyy|yr", "month|mo|mon", "day|dd|dy", "hour|hh|hr", "minute|min|mn")
 _DAY_NUMBER = r"[2-7]\d{4}([.,]\d+)?"
 _DAY_ZERO = datetime(1899, 12, 30)
-_FLAG_WORDS = r"qual|flag|code|status|probab"
+_FLAG_WORDS = r"qual|flag|code|status|probab|period"
 _HOURS = (("s|sec|secs|seconds?", 1 / 3600), ("min|mins|minutes?", 1 / 60), ("d|days?", 24.0), ("h|hrs?|hours?", 1.0))
-_MILLIMETRES = (("mm|mmh|mmhr", 1.0), ("cm", 10.0), ("in|inch|inches", 25.4), ("m", 1000.0))
+_MILLIMETRES = (
+    ("mm|mmh|mmhr|millimet(re|er)s?", 1.0),
+    ("cm", 10.0),
+    (r"in(?=$| (per )?(h|hr|hours?|min|day)$)|inch|inches", 25.4),
+    ("m", 1000.0),
+)
 
 
 class Form(Enum):
@@ -46,8 +51,15 @@ def is_rain_heading(heading: str) -> bool:
     return bool(re.search(_RAIN_WORDS, words(heading))) and not re.search(_FLAG_WORDS + "|durat", words(heading))
 
 
-def is_heading(heading: str) -> bool:
-    return len(heading) < 60 and (is_rain_heading(heading) or bool(re.search(_TIME_WORDS, words(heading))))
+def is_heading(heading: str) -> int:
+    """The rain counts for more, since notes above the header often speak of times."""
+    return (
+        0 if len(heading) > 60 else 3 if is_rain_heading(heading) else int(bool(re.search(_TIME_WORDS, words(heading))))
+    )
+
+
+def may_be_running_total(heading: str) -> bool:
+    return bool(re.search(r"total|daily|weekly|monthly|yearly|annual|event|storm", words(heading)))
 
 
 def _factor(text: str, units: tuple[tuple[str, float], ...]) -> float | None:
@@ -62,7 +74,7 @@ def _described(index: int, heading: str) -> RainColumn:
     text = words(heading)
     length = _factor(text, _MILLIMETRES)
     tenths = 0.1 if re.search(r"\b(0 1|1 10) ?mm|tenths", text) else 1.0
-    per = re.search(r"\b(?:mm|cm|inch|inches|in|m) ?(?:per )?(h|hr|hour|min|s|d|day)\b", text)
+    per = re.search(r"\b(?:mm|cm|inch|inches|in|m) ?(?:per )?(h|hrs?|hours?|min|s|d|day)\b", text)
     factor = (length or 1.0) * tenths
     if per or re.search(r"intens|\brate\b", text):
         return RainColumn(index, Form.INTENSITY, factor / ((per and _factor(per[1], _HOURS)) or 1.0), bool(per))
@@ -71,9 +83,9 @@ def _described(index: int, heading: str) -> RainColumn:
 
 def find_rain_column(table: Table) -> RainColumn:
     found = [_described(index, name) for index, name in enumerate(table.columns) if is_rain_heading(name)]
+    plain = [column for column in found if not may_be_running_total(table.columns[column.index])]
     for form in Form:
-        own = [column for column in found if column.form is form]
-        own = [column for column in own if "total" not in words(table.columns[column.index])] or own
+        own = [column for column in plain or found if column.form is form]
         if len(own) > 1:
             names = " and ".join(f"'{table.columns[column.index]}'" for column in own[:2])
             raise InputError(f"In {table.name}, both {names} could be the rain. Keep one of them.")

@@ -36,10 +36,9 @@ class Times:
             both = self._hours(start, end)
             starts, ends = np.split(both - (both.min() if self._clocks else 0), 2)
         elif duration:
-            ends = np.cumsum(self._hours(duration[:1], as_span=True))
-            starts = np.concatenate([[0], ends[:-1]])
-            if start and not self._clocks:
-                starts, ends = self._hours(start), self._hours(start) + ends - starts
+            spans = self._hours(duration[:1], as_span=True)
+            starts = self._starts_of(spans, start, end, duration)
+            ends = starts + spans
         else:
             return self._from_marks(amounts, are_starts=bool(start), are_ends=bool(end))
         order = np.argsort(starts, kind="stable")
@@ -48,6 +47,14 @@ class Times:
             (ends <= starts) | (starts < np.concatenate([[0], ends[:-1]]) - 1e-9), order, "is empty or overlaps another"
         )
         return starts, ends, order
+
+    def _starts_of(self, spans: np.ndarray, start: list[int], end: list[int], duration: list[int]) -> np.ndarray:
+        """Periods follow one another unless a time column places them."""
+        placing = start or end or [index for index in self._clocks if index not in duration]
+        if not placing:
+            return np.asarray(np.cumsum(spans) - spans)
+        starts = self._hours(placing) - (spans if end and not start else 0)
+        return np.asarray(starts - (starts.min() if self._clocks else 0))
 
     def _from_marks(
         self, amounts: np.ndarray, are_starts: bool, are_ends: bool
@@ -90,6 +97,11 @@ class Times:
                 "steps. The missing time counts as dry."
             )
             spans = np.where(spans > 1.5 * usual, usual, spans)
+        elif 2 * count <= len(steps) and len(steps) > 1:
+            self._run.warn(
+                f"The times in {self._table.name} are irregular, and its first interval is taken as {spans[0]:g} h. "
+                "For hours since the start, give plain numbers under time_h."
+            )
         ends = marks + spans[0]
         return np.where(
             np.abs(spans - np.diff(ends, prepend=0)) < 1e-5, np.concatenate([[0], ends[:-1]]), ends - spans
@@ -111,7 +123,7 @@ class Times:
         return (
             len(self._clocks) == 1
             and not re.search(r":(?!00:00$|00$)", first)
-            and columns.hours_per_unit(self._table.columns[index]) == 1
+            and columns.hours_per_unit(self._table.columns[index]) in (1, None)
         )
 
     def _hours(self, *groups: list[int], as_span: bool = False) -> np.ndarray:
@@ -134,7 +146,13 @@ class Times:
         if order:
             self._run.warn(f"The dates in {table.name} are read as {order}. To be sure, write them like 2024-03-05.")
         extra = [index for index in groups[0] if index not in self._clocks]
-        return hours + self._numbers(extra[0]) if extra and len(groups) == 1 else hours
+        return hours + self._hours_of_day(extra[0]) if extra and len(groups) == 1 else hours
+
+    def _hours_of_day(self, index: int) -> np.ndarray:
+        """From 0 to 24, or written as 0130."""
+        values = np.array([self._table.number(row, index) for row in self._table.rows])
+        self._refuse(~((values >= 0) & (values <= 2400)), np.arange(len(values)), "has no time of day")
+        return values if values.max() <= 24 else values // 100 + values % 100 / 60
 
     def _numbers(self, index: int) -> np.ndarray:
         heading = self._table.columns[index]

@@ -85,7 +85,7 @@ def _add_summary(
 
 
 def _route_name(stretch: Stretch) -> str:
-    return f"{stretch.route.line_id} {stretch.route.name}".strip()
+    return f"{stretch.route.line_id}\u00a0{stretch.route.name}".strip()
 
 
 def _add_charts(

@@ -39,6 +39,7 @@ def map_report(run: Run, title: str, plan: MapPlan, tally: Tally, limits: str) -
                     f"{band_title}.{thinned}",
                 )
             _add_areas(page, plan, tally, output, band)
+    page.paragraph("Ground that is not computed includes the DEM's own no-data.")
     add_inputs(page, run)
     page.heading("Limits of the method")
     page.paragraph(limits)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import zlib
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -97,6 +99,13 @@ def _soil_label(section: Section, layer: Layer) -> str:
     return plain(label)
 
 
+def _free_colour(name: str, taken: Collection[str]) -> str:
+    """It follows the name where it can, so that a soil looks the same from one drawing to the next."""
+    first = zlib.crc32(name.encode()) % len(SOIL_COLOURS)
+    order = SOIL_COLOURS[first:] + SOIL_COLOURS[:first]
+    return next((colour for colour in order if colour not in taken), order[len(taken) % len(order)])
+
+
 def _draw_ground(axes: Any, section: Section, outline: _Outline) -> None:
     colours: dict[str, str] = {}
     for layer, top, bottom in zip(section.layers, outline.boundaries, outline.boundaries[1:]):
@@ -105,7 +114,7 @@ def _draw_ground(axes: Any, section: Section, outline: _Outline) -> None:
             continue
         label = _soil_label(section, layer)
         listed = label not in colours and len(colours) < MAX_LEGEND_SOILS
-        colour = colours.setdefault(label, SOIL_COLOURS[len(colours) % len(SOIL_COLOURS)])
+        colour = colours.setdefault(label, _free_colour(layer.name, colours.values()))
         style = {"facecolor": colour, "edgecolor": "#7b705f", "linewidth": 0.5}
         axes.fill_between(outline.x, bottom, top, where=present, label=label if listed else None, **style)
     rock = outline.boundaries[-1]

@@ -43,10 +43,11 @@ def slope_shape(profile: Profile, toe: tuple[float, float], head_x: float) -> Sl
     foot -= _run_on(-gain[foot::-1], SMALL * rise)
 
     height = float(z[crest] - z[foot])
-    if np.hypot(toe[0] - x[foot], toe[1] - z[foot]) <= SMALL * height:
-        mode = "toe"
+    # By height up the face, not by distance: a DEM rounds the foot, and that must not make a toe slide a face slide.
+    if toe[0] < x[foot] - SMALL * height:
+        mode = "base"
     else:
-        mode = "base" if toe[0] < x[foot] - slack else "face"
+        mode = "face" if toe[1] - z[foot] > SMALL * height else "toe"
     return SlopeShape(height, float(np.degrees(np.arctan2(height, x[crest] - x[foot]))), mode)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -28,12 +29,15 @@ class Column:
 def match_heading(prop: Property, heading: str) -> tuple[int, float | None] | None:
     """How well a heading names the property (0 is best), and its unit's factor; None for an unknown unit."""
     names = (unit_key(prop.name), unit_key(prop.label), *prop.short_forms)
-    heading = tidy(heading)
+    heading = re.sub(r"(?<=\w)[ _](mean|avg|average)\b", "", tidy(heading), flags=re.IGNORECASE)
+    # γ′ is the buoyant weight, and "M (%)" is moisture.
+    if re.match(r"(γ|gamma) ?['′]|m\W*%", heading, re.IGNORECASE):
+        return None
     splits = [(heading, "", False)]
     splits += [
         (heading[: cut.start()], heading[cut.start() :], cut[0] in "([") for cut in re.finditer(r"[ _,(\[]", heading)
     ]
-    unknown_unit = None
+    with_odd_unit = None
     for name, unit, bracketed in splits:
         words = [unit_key(word) for word in re.split(r"[ ,]+", name.strip())]
         # "Cohesion c" and "Friction angle φ" name the property twice.
@@ -43,8 +47,23 @@ def match_heading(prop: Property, heading: str) -> tuple[int, float | None] | No
             if not unit_key(unit) or unit_key(unit) in names or unit_key(unit) in prop.units:
                 return rank, prop.units.get(unit_key(unit), 1.0)
             if bracketed:
-                unknown_unit = (rank, None)
-    return unknown_unit
+                with_odd_unit = (rank, None)
+    return with_odd_unit
+
+
+def stated_unit(prop: Property, heading: str) -> float | None:
+    """The factor of the unit that ends any heading: None without one, NaN for an unknown one in brackets."""
+    heading = tidy(heading)
+    endings = [unit_key(heading[cut.start() :]) for cut in re.finditer(r"[ _,(\[]", heading)]
+    known = next((prop.units[ending] for ending in endings if ending in prop.units), None)
+    return math.nan if known is None and re.search(r"[(\[][^)\]]*\w[^)\]]*[)\]]$", heading) else known
+
+
+def unknown_unit(table: Table, prop: Property, index: int) -> InputError:
+    return InputError(
+        f"In {table.name}, the unit of column '{table.columns[index]}' is not known. "
+        f"Give the values in {prop.unit or 'plain numbers'} and name the column {prop.name.lower()}."
+    )
 
 
 def find_column(table: Table, prop: Property, ignore: Sequence[int] = ()) -> Column | None:
@@ -64,10 +83,7 @@ def find_column(table: Table, prop: Property, ignore: Sequence[int] = ()) -> Col
         )
     factor = matches[index][1]
     if factor is None:
-        raise InputError(
-            f"In {table.name}, the unit of column '{table.columns[index]}' is not known. "
-            f"Give the values in {prop.unit or 'plain numbers'} and name the column {prop.name.lower()}."
-        )
+        raise unknown_unit(table, prop, index)
     return Column(prop, index, factor)
 
 

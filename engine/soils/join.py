@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from ..errors import InputError
 from ..tables.numbers import read_key, tidy
 from ..tables.table import Sheet
-from .columns import Column, find_column, find_name, match_heading
+from .columns import Column, find_column, find_name, match_heading, stated_unit, unknown_unit
 from .properties import Property
 
 
@@ -37,6 +38,10 @@ class SoilTable:
             )
             if column:
                 self.columns[prop.name] = column
+        for name, column in self.columns.items():
+            mean = self.columns.get(name.removesuffix("_SD"), column)
+            if mean is not column and stated_unit(column.prop, table.columns[column.index]) is None:
+                self.columns[name] = replace(column, factor=mean.factor)  # a deviation shares its mean's unit
         self._rows: dict[str, list[tuple[int, Sequence[Any]]]] = {}
         for row in table.rows:
             if read_key(row[1][key_index]):
@@ -46,7 +51,9 @@ class SoilTable:
         index = find_name(heading, self.table.columns)
         if index is None:
             return None
-        _, factor = match_heading(prop, self.table.columns[index]) or (0, 1.0)
+        factor = stated_unit(prop, self.table.columns[index])
+        if factor != factor:
+            raise unknown_unit(self.table, prop, index)
         return Column(prop, index, factor or 1.0)
 
     def __contains__(self, key: Any) -> bool:

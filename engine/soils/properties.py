@@ -51,6 +51,9 @@ _STRESS = {
     "mpa": 1e3,
     "psf": 0.04788,
     "psi": 6.8948,
+    "ksf": 47.88,
+    "kgcm2": 98.07,
+    "tm2": 9.807,
 }
 _WEIGHT = {
     "knm3": 1.0,
@@ -137,7 +140,17 @@ SAT_UNIT_WEIGHT = Property(
     "Unit weight γsat below the water table. Where it is not given, the unit weight is used.",
     possible=(GAMMA_W, 50),
     likely=(11, 28),
-    short_forms=("gammasat", "γsat", "gsat", "satgamma", "uwsat", "unitweightsat", "satunitw", "satweight"),
+    short_forms=(
+        "gammasat",
+        "γsat",
+        "gammasaturated",
+        "gsat",
+        "satgamma",
+        "uwsat",
+        "unitweightsat",
+        "satunitw",
+        "satweight",
+    ),
     units=_WEIGHT,
     mistakes=_WEIGHT_MISTAKES,
 )
@@ -265,7 +278,7 @@ COMMON_PROPERTIES = (*STRENGTH_AND_LOAD, WATER_RATIO, RU)
 
 def standard_deviation(of: Property) -> Property:
     names = (of.name.lower().replace("_", ""), *of.short_forms)
-    marks = ("sd", "std", "stdev", "sigma")
+    marks = ("sd", "std", "stdev", "stddev", "sigma", "σ")
     return Property(
         f"{of.name}_SD",
         f"{of.label}, standard deviation",
@@ -279,3 +292,12 @@ def standard_deviation(of: Property) -> Property:
         default=0.0,
         advanced=of not in (COHESION, FRICTION, UNIT_WEIGHT),
     )
+
+
+EVERY_PROPERTY = (
+    *COMMON_PROPERTIES,
+    *map(standard_deviation, COMMON_PROPERTIES),
+    CONDUCTIVITY,
+    DIFFUSIVITY,
+    WATER_DEPTH,
+)

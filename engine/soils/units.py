@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -16,9 +17,9 @@ from ..host import Feature, Features
 from ..run import Run
 from ..tables.numbers import UnreadableNumber, read_number, tidy
 from .checks import check_value
-from .columns import find_name, match_heading
+from .columns import find_name, match_heading, stated_unit
 from .join import SoilTable
-from .properties import Property
+from .properties import EVERY_PROPERTY, Property
 
 OUTSIDE = "outside the polygons"
 EVERYWHERE = "all ground"
@@ -137,8 +138,7 @@ class _UnitReader:
     def _warn_of_unit_in_name(self, prop: Property) -> None:
         """A field is never converted by its name, but one that names another unit is worth a warning."""
         field = self._fields.get(prop.name, "")
-        _, factor = match_heading(prop, field) or (0, 1.0)
-        if factor not in (1.0, None):
+        if stated_unit(prop, field) not in (1.0, None):
             self._run.warn(f"The field '{field}' is read in {prop.unit}, though its name suggests another unit.")
 
     def _key_field(self) -> str:
@@ -180,6 +180,25 @@ class _UnitReader:
             self._unlikely.setdefault(prop.name, []).append(warning)
         return value
 
+    def _warn_of_near_misses(self, table: str, unused: Sequence[str]) -> None:
+        """A column that begins or ends like a property in use, and names no other, was probably meant for it."""
+        near = [
+            heading
+            for heading in unused
+            if not any(match_heading(prop, heading) for prop in EVERY_PROPERTY)
+            and any(
+                match_heading(prop, word)
+                for prop in self.properties
+                for word in re.split(r"[ _]", heading)
+                if word != "m"
+            )
+        ]
+        if near:
+            self._run.warn(
+                f"These columns of {table} look like soil properties but are not used: {listed(near)}. "
+                "Rename them if needed."
+            )
+
     def report(self, features: Sequence[Feature]) -> None:
         for warnings in self._unlikely.values():
             others = len(set(warnings)) - 1
@@ -196,6 +215,7 @@ class _UnitReader:
             unused = [name for index, name in enumerate(table.columns) if name and index not in used]
             if unused:
                 self._run.info(f"Columns of {table.name} not used: {listed(unused)}.")
+            self._warn_of_near_misses(table.name, unused)
         keys = [feature.attributes[self._key] for feature in features]
         if not any(key in self._table for key in keys):
             raise InputError(

@@ -75,7 +75,7 @@ def _rgba(colour: str, alpha: int = 255) -> str:
 
 def line(colour: str, width: float, casing: str = "") -> Symbol:
     """Width in mm. A casing keeps pale colours visible on any background."""
-    strokes = [(casing, width + 0.35)] * bool(casing) + [(colour, width)]
+    strokes = [(casing, width * 1.3 + 0.2)] * bool(casing) + [(colour, width)]
     options = [{"line_color": _rgba(c), "line_width": w, "capstyle": "flat", "joinstyle": "round"} for c, w in strokes]
     return Symbol("line", [("SimpleLine", stroke) for stroke in options])
 

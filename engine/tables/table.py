@@ -24,8 +24,8 @@ class Sheet:
     files: Sequence[Path] = ()
     others: Sequence[Sheet] = ()  # the rest of a workbook, when no sheet was named
 
-    def table(self, is_heading: Callable[[str], bool]) -> Table:
-        """Its header is the row with the most cells that the reader knows as headings."""
+    def table(self, is_heading: Callable[[str], int]) -> Table:
+        """Its header is the row whose cells score highest as headings that the reader knows."""
         candidates = [
             (sum(is_heading(tidy(cell)) for cell in row if tidy(cell)), sheet, index)
             for sheet in (self, *self.others)
@@ -48,7 +48,10 @@ class Sheet:
             body.pop()
         if body and _is_unit_row(body[0][1]):
             units = [tidy(cell).strip("()[]-") for cell in body.pop(0)[1]] + [""] * len(header)
+            units[0] = "" if units[0].casefold().rstrip(":") in ("unit", "units", "ts") else units[0]
             header = [f"{name} ({unit})" if unit else name for name, unit in zip(header, units)]
+            if body and not tidy(body[0][1][0]) and not re.search(r"\d", "".join(map(tidy, body[0][1]))):
+                body.pop(0)  # data loggers add a row that says how each column was sampled
         for number, row in body:
             if _width(row) > len(header):
                 raise InputError(

@@ -102,7 +102,7 @@ class Comparer:
         return values, slopes, sites
 
     def _report_lost(self, inventory: Inventory, used: int) -> None:
-        where = "on no-data, off the map or outside the study area"
+        where = "on no-data, off the map, outside the study area or under another polygon"
         if not used:
             raise InputError(f"Every site lies {where}. {inventory.if_missed}")
         if used < inventory.sites:
@@ -115,6 +115,11 @@ class Comparer:
         """Adds a tile's ground and stable cells; returns the stable sites that it used."""
         values, slopes = self._read(window)
         stable, sites = self._stable.cells(window) if self._stable else (~self._landslides.mask(window), np.empty(0))
+        if self._stable and self._stable.has_polygons:
+            clear = ~self._landslides.mask(window)[stable]
+            if not clear.all():
+                self._run.warn("STABLE covers some landslides. Those cells count as landslides only.")
+            stable, sites = stable[clear], sites[clear]
         for ranking, scores in ((found.map, self._sign * values), (found.slope, slopes)):
             if ranking:
                 ranking.count(ranking.ground, scores)

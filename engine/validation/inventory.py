@@ -35,6 +35,7 @@ class Inventory:
         if not polygons and not points:
             raise InputError(f"{layer.name} has neither points nor polygons. Buffer lines into polygons first.")
         self._polygons = PolygonSet(grid, polygons, owners) if polygons else None
+        self.has_polygons = bool(polygons)
         columns, rows = grid.to_cell(*np.reshape(points, (-1, 2)).T)
         self._columns, self._rows = np.floor(columns).astype(np.intp), np.floor(rows).astype(np.intp)
         self._point_sites = self.sites + 1 + np.arange(len(points))

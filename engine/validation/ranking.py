@@ -37,6 +37,12 @@ class Ranking:
             return 0.0, 1.0
         by_site = np.bincount(self._sites, _share_below(self.stable)[self._bins] - self.auc)
         variance = (by_site**2).sum() / len(self._bins) ** 2 * sites / (sites - 1)
+        if sites < len(self._sites):
+            # A few large polygons hide their own scatter, so the variance for as many points is a floor
+            # (Hanley and McNeil 1982).
+            shares = np.bincount(self._sites) / len(self._sites)
+            better = max(self.auc, 1 - self.auc)
+            variance = max(variance, (2 * better**2 / (1 + better) - better**2) * (shares @ shares))
         stable = self.stable.sum()
         variance += self.stable @ (1 - _share_below(self.landslides) - self.auc) ** 2 / stable / max(stable - 1, 1)
         margin = _Z95 * math.sqrt(variance)

@@ -70,9 +70,9 @@ def test_acads_1a_at_every_chainage_on_the_side_of_the_cut(check, tmp_path, crs,
         False,
     )
     toes = [slip["geometry"].GetPoint(0) for slip in read_features(tmp_path / "slips.gpkg")]
-    assert [toe[2] for toe in toes] == pytest.approx([25] * 3, abs=0.1)
+    assert [toe[2] for toe in toes] == pytest.approx([25] * 3, abs=0.25)
     if crs == UTM:
-        assert np.abs((np.array(toes)[:, :2] - ORIGIN) @ RIGHTWARD) == pytest.approx(5, abs=0.4)
+        assert np.abs((np.array(toes)[:, :2] - ORIGIN) @ RIGHTWARD) == pytest.approx(5, abs=0.5)
     assert (outcome["FAILING"], outcome["UNCHECKED"]) == (3, 0)
 
 

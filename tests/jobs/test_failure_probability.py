@@ -90,6 +90,13 @@ def test_the_seed_alone_decides(run, tmp_path):
     assert 0 < np.nanmax(np.abs(other - whole)) < 0.03
 
 
+def test_a_deviation_column_shares_its_means_unit(maps, tmp_path):
+    (tmp_path / "table.csv").write_text("unit,c (Pa),c_stddev\na,10000,2000\n")
+    soils = write_geojson(tmp_path / "soils.geojson", [(box(0, 0, 30, 1), {"unit": "a"})])
+    (joined, _, _), _ = maps(CASE=1, SOILS=soils, SOIL_TABLE=tmp_path / "table.csv", SOIL_KEY="unit")
+    np.testing.assert_allclose(joined, maps(CASE=1, COHESION_SD=2)[0][0], atol=1e-3)
+
+
 def test_absurd_sample_count(maps):
     with pytest.raises(Refused, match="at most 1,000,000"):
         maps(SAMPLES=10**9)

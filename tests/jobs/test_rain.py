@@ -164,6 +164,12 @@ GAUGE = "time,rain (mm)\n2024-03-05 23:30,4\n2024-03-06 00:00,12.5\n2024-03-06 0
         "2024-03-05 11:00,116.5\n2024-03-05 11:30,116.5\n2024-03-05 12:00,122.5\n",
         "year,month,day,hour,minute,rain_mm\n2024,3,5,23,30,4\n2024,3,6,0,0,12.5\n2024,3,6,0,30,0\n2024,3,6,1,0,6\n",
         "date,rain_mm\n45356.97917,4\n45357,12.5\n45357.02083,0\n45357.04167,6\n",
+        "start,duration_h,rain_mm\n2024-03-05 10:00,0.5,4\n2024-03-05 10:30,0.5,12.5\n2024-03-05 11:30,0.5,6\n",
+        "date,time,Rain in 30 min\n2024-03-05,0100,4\n2024-03-05,0130,12.5\n2024-03-05,0200,0\n2024-03-05,0230,6\n",
+        "time,cumulative_mm\n10:00,412\n10:30,416\n11:00,428.5\n11:30,428.4\n12:00,434.5\n",
+        "time,Daily Rain (mm),Rain Rate (mm/hours)\n10:00,4,8\n10:30,16.5,25\n11:00,16.5,0\n11:30,22.5,12\n",
+        "latitude,elevation,timezone,timezone_abbreviation\n6.2,1500,GMT,GMT\n\n" + GAUGE,
+        GAUGE.replace("time,rain (mm)", "TOA5,Logger 2\nTIMESTAMP,Rain_Tot\nTS,mm\n,Tot"),
         "duration_h,intensity_mm_h\n0.5,8\n0.5,25\n0.5,0\n0.5,12\n",
         "duration (min),rain (mm)\n30,4\n30,12.5\n30,0\n30,6\n",
         "time_h,intensity (mm/h)\n0,8\n0.5,25\n1,0\n1.5,12\n2,0\n",
@@ -173,7 +179,7 @@ GAUGE = "time,rain (mm)\n2024-03-05 23:30,4\n2024-03-06 00:00,12.5\n2024-03-06 0
         "start,end,rain_mm\n2024-03-05 10:00,2024-03-05 10:30,4\n"
         "2024-03-05 10:30,2024-03-05 11:00,12.5\n2024-03-05 11:30,2024-03-05 12:00,6\n",
     ],
-    ids=range(22),
+    ids=range(28),
 )
 def test_one_storm_in_many_tables(storm, table):
     fs, outcome = storm(table)
@@ -189,11 +195,13 @@ def test_one_storm_in_many_tables(storm, table):
         (GAUGE.replace("00:30", "00:00"), {}, "Row 4.*repeats"),
         (GAUGE.replace("2024-03-06 00:30", "later"), {}, "row 4.*'later' is not a time"),
         (GAUGE.replace("rain (mm)", "value"), {}, "no rain column"),
+        (GAUGE.replace(",0\n", ",999.9\n"), {}, "cannot be 999.9"),
+        ("time_h,Total rain (mm)\n1,0\n2,10\n3,25\n4,30\n5,30\n", {}, "running total"),
         (GAUGE, {"INTENSITY": 5}, "given twice"),
         (GAUGE, {"RAIN_TABLE": None}, "no rain"),
         (GAUGE, {"TIMES": "noon"}, "TIMES"),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_rain_that_cannot_be_trusted(storm, table, more, message):
     with pytest.raises(Refused, match=message):

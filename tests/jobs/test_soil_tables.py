@@ -107,3 +107,18 @@ def test_a_key_missing_from_the_table_is_named(joined):
 def test_tables_that_cannot_be_trusted(joined, table, message):
     with pytest.raises(Refused, match=message):
         joined(table)
+
+
+def test_a_column_named_like_a_field_keeps_its_unit(joined):
+    table = "unit,Design cohesion (psf),phi,gamma,to_rock_cm\nLéss,156.64,27.5,18.125,200\n545800,62.657,33,19,150\n"
+    fs, _ = joined(table, COHESION_FIELD="Design cohesion (psf)", DEPTH_FIELD="to_rock_cm")
+    assert fs == pytest.approx(EXPECTED, rel=1e-4)
+    with pytest.raises(Refused, match="unit of column"):
+        joined(table.replace("psf", "tsf"), COHESION_FIELD="Design cohesion (tsf)", DEPTH=2)
+
+
+def test_lookalike_columns_are_not_used_silently(joined):
+    with pytest.raises(Refused, match="Set UNIT_WEIGHT"):
+        joined(CLEAN.replace("gamma", "γ'"))
+    _, outcome = joined(CLEAN.replace("depth", "depth,phi_residual"))
+    assert outcome.warning("phi_residual", "not used")

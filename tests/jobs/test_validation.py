@@ -81,6 +81,10 @@ def test_polygons_against_all_other_cells_of_the_study_area(run, tmp_path):
         STUDY_AREA=write_geojson(tmp_path / "area.geojson", [(box(0, 0, 20, 20), {"a": 1})]),
     )
     assert outcome["AUC"] == pytest.approx(pairwise(fs[slid], fs[:, :20][~slid[:, :20]]).mean())
+    assert outcome["AUC_HIGH"] - outcome["AUC_LOW"] > 0.5  # three landslides say little
+    inputs = {"INPUT": tmp_path / "fs.tif", "LANDSLIDES": tmp_path / "slides.geojson"}
+    covered = run("validate", **inputs, STABLE=tmp_path / "area.geojson")
+    assert covered["AUC"] == pytest.approx(outcome["AUC"]) and covered.warning("STABLE covers")
 
 
 def test_an_inventory_elsewhere_is_refused(run, tmp_path):

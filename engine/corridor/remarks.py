@@ -1,0 +1,60 @@
+"""Signs, gathered section by section, that the ground model is not what the user meant."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from ..soils.units import listed
+from .cutting import Cut
+from .ground import GroundModel
+
+Remark = tuple[str, ...]  # its kind, then its particulars
+
+_FAR_BELOW = 20.0  # m
+_STATEMENTS = {
+    "flooded": "The water level is above the centreline, so the route is analysed under water, which holds slopes up. "
+    "For groundwater beside a drained cutting, give WATER_DEPTH instead.",
+    "deep water": f"On some sections the water level is over {_FAR_BELOW:g} m below all the ground. Check that it is "
+    "an elevation, in the right unit and datum.",
+    "mixed r_u": "r_u changes along some sections, and strata without their own take the greatest. "
+    "Give them an ru column.",
+}
+
+
+def remarks_on(model: GroundModel, cut: Cut, across_route: bool) -> Iterator[Remark]:
+    yield from (("raster", warning) for warning in cut.strip.warnings)
+    yield from (("filled", *gap) for gap in cut.strip.filled)
+    yield from (("lacking", unit) for unit in cut.units_without_data())
+    if not cut.usable.any():
+        return
+    z = cut.profile.z[cut.usable]
+    tops = np.minimum.accumulate(np.vstack([z, cut.bottoms[:, cut.usable]]))
+    yield from (("stratum", str(index)) for index in np.flatnonzero((tops[1:-1] - tops[2:]).max(axis=1) > 0.01))
+    yield ("ground",)
+    if cut.water is not None:
+        if across_route and np.interp(0, cut.profile.x, cut.water - cut.profile.z) > 0.1:
+            yield ("flooded",)
+        if not model.soils.has("WATER_DEPTH") and cut.water[cut.usable].max() < z.min() - _FAR_BELOW:
+            yield ("deep water",)
+    ru = np.nan_to_num(cut.strip.values["RU"])
+    if ru.min() < ru.max() and any(stratum.material.ru is None for stratum in model.strata):
+        yield ("mixed r_u",)
+
+
+def warnings_from(remarks: Iterable[Remark], model: GroundModel) -> Iterator[str]:
+    found: dict[str, list[Remark]] = {}
+    for kind, *particulars in sorted(remarks):
+        found.setdefault(kind, []).append(tuple(particulars))
+    # One for each raster: its warnings differ only in the value they quote.
+    yield from {warning.partition(":")[0]: warning for (warning,) in found.get("raster", ())}.values()
+    if "filled" in found:
+        names, units = (sorted(set(column)) for column in zip(*found["filled"]))
+        yield f"Gaps in the soil data are filled with the numbers given for {', '.join(names)} in: {listed(units, 30)}."
+    if "lacking" in found:
+        yield f"Sections cross ground without soil data: {listed([unit for (unit,) in found['lacking']], 30)}."
+    absent = [s.material.name for index, s in enumerate(model.strata) if (str(index),) not in found.get("stratum", ())]
+    if absent and "ground" in found:
+        yield f"These strata appear in no section: {listed(absent)}. Check the unit and datum of their bottoms."
+    yield from (statement for kind, statement in _STATEMENTS.items() if kind in found)

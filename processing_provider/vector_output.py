@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 from typing import Any
 
+from osgeo import gdal
 from qgis.core import (
     QgsFeature,
     QgsField,
@@ -33,7 +34,8 @@ def _layout(table: FeatureTable) -> tuple[QgsFields, Any, Any]:
     return fields, QgsWkbTypes.parseType(table.geometry), crs.to_qgis(table.crs)
 
 
-def _fill(sink: Any, table: FeatureTable, fields: QgsFields) -> None:
+def _fill(sink: Any, table: FeatureTable, fields: QgsFields) -> str:
+    """Returns what went wrong. Raising here would keep the sink, and so its file, open."""
     for wkb, values in table.rows:
         feature, geometry = QgsFeature(fields), QgsGeometry()
         if wkb:
@@ -41,9 +43,8 @@ def _fill(sink: Any, table: FeatureTable, fields: QgsFields) -> None:
             feature.setGeometry(geometry)
         feature.setAttributes(list(values))
         if not sink.addFeature(feature):
-            raise _failure(table.title, sink.lastError())
-    if not sink.flushBuffer():
-        raise _failure(table.title, sink.lastError())
+            return sink.lastError() or "a feature was refused"
+    return "" if sink.flushBuffer() else sink.lastError() or "it could not be finished"
 
 
 def _failure(name: str, reason: str) -> OutputError:
@@ -57,9 +58,15 @@ def write_file(path: Path, table: FeatureTable, context: QgsProcessingContext) -
         sink, _ = QgsProcessingUtils.createFeatureSink(str(path), context, fields, geometry_type, reference, options)
     except QgsProcessingException as error:
         raise _failure(path.name, str(error)) from error
-    _fill(sink, table, fields)
+    problem = _fill(sink, table, fields)
     with gdal_errors(lambda reason: _failure(path.name, reason)):
         del sink  # closes the file
+        # OGR's text writers say nothing of a full disk.
+        if not problem and path.suffix.lower() in (".geojson", ".json", ".csv"):
+            written = gdal.OpenEx(str(path), gdal.OF_VECTOR)
+            problem = "it is incomplete" * (written.GetLayer(0).GetFeatureCount() != len(table.rows))
+    if problem:
+        raise _failure(path.name, problem)
 
 
 class ParameterSink:
@@ -77,8 +84,10 @@ class ParameterSink:
     def write(self, table: FeatureTable) -> str:
         layout = _layout(table)
         sink, destination = self._open(*layout)
-        _fill(sink, table, layout[0])
+        problem = _fill(sink, table, layout[0])
         del sink
+        if problem:
+            raise _failure(table.title, problem)
         in_geopackage = re.fullmatch(r"(.*\.gpkg)\|layername=([^|]*)", destination, re.IGNORECASE)
         if in_geopackage:
             save_in_geopackage(Path(in_geopackage[1]), in_geopackage[2], table.style)

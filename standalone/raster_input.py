@@ -68,7 +68,7 @@ class FileRaster:
                 values = self._dataset.read(self._band, window=area, out_dtype=self.float_type)
                 if self.has_mask:
                     values[self._dataset.read_masks(self._band, window=area) == 0] = np.nan
-            except RasterioError as error:
+            except (RasterioError, OSError) as error:
                 raise unreadable(self.name, str(error.__cause__ or error)) from error
         return blank_voids(values, self.void)
 
@@ -77,7 +77,7 @@ class FileRaster:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", NotGeoreferencedWarning)
                 return rasterio.open(self._source, sharing=False)
-        except RasterioError as error:
+        except (RasterioError, OSError) as error:
             raise unreadable(self.name, str(error)) from error
 
 

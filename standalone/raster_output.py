@@ -26,7 +26,7 @@ _COG_OPTIONS = {"COMPRESS": "DEFLATE", "OVERVIEW_RESAMPLING": "NEAREST", "BIGTIF
 def _errors(path: Path) -> Iterator[None]:
     try:
         yield
-    except (RasterioError, CPLE_BaseError, SystemError) as error:
+    except (RasterioError, OSError, CPLE_BaseError, SystemError) as error:
         raise write_failure(path, str(error.__cause__ or error)) from error
 
 

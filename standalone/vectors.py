@@ -23,6 +23,8 @@ from ..engine.tables.files import TABLE_SUFFIXES, read_sheet
 from ..engine.tables.table import Sheet
 from . import crs
 
+# Before version 2.1 shapely cannot close them, and the file is refused.
+_ON_OPEN_RINGS = "raise" if shapely.__version__.startswith("2.0") else "fix"
 _COLUMN_TYPES = {str: object, int: "Int32", float: "float64", bool: "boolean"}
 
 
@@ -75,7 +77,7 @@ def open_features(source: Any, parameter: str, warn: Callable[[str], None]) -> F
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about dropped M values and open rings, both of which are handled
             frame = pyogrio.read_dataframe(
-                path, layer, where=options.get("subset"), fid_as_index=True, on_invalid="fix"
+                path, layer, where=options.get("subset"), fid_as_index=True, on_invalid=_ON_OPEN_RINGS
             )
     except InputError:
         raise

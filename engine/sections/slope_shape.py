@@ -44,10 +44,8 @@ def slope_shape(profile: Profile, toe: tuple[float, float], head_x: float) -> Sl
 
     height = float(z[crest] - z[foot])
     # By height up the face, not by distance: a DEM rounds the foot, and that must not make a toe slide a face slide.
-    if toe[0] < x[foot] - SMALL * height:
-        mode = "base"
-    else:
-        mode = "face" if toe[1] - z[foot] > SMALL * height else "toe"
+    on_slope = "face" if toe[1] - z[foot] > SMALL * height else "toe"
+    mode = "base" if toe[0] < x[foot] - SMALL * height else on_slope
     return SlopeShape(height, float(np.degrees(np.arctan2(height, x[crest] - x[foot]))), mode)
 
 

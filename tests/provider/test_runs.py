@@ -2,6 +2,7 @@
 
 import resource
 import signal
+from contextlib import contextmanager
 
 import pytest
 from qgis.core import QgsApplication
@@ -38,17 +39,29 @@ def test_cancel_stops_at_the_next_tile_and_leaves_nothing(inputs, tmp_path):
     assert_nothing_changed(tmp_path)
 
 
-@pytest.mark.parametrize("room", [100, 1_000_000, 5_700_000])
-def test_a_disk_that_fills_up(inputs, tmp_path, room):
+@contextmanager
+def files_limited_to(size):
     start_qgis()
     handler, limits = signal.signal(signal.SIGXFSZ, signal.SIG_IGN), resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (room, limits[1]))
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
     try:
-        with pytest.raises(Refused, match="free some space"):
-            run_in_qgis("infiniteslope", inputs)
+        yield
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
         signal.signal(signal.SIGXFSZ, handler)
+
+
+@pytest.mark.parametrize("room", [100, 1_000_000, 5_700_000])
+def test_a_disk_that_fills_up(inputs, tmp_path, room):
+    with pytest.raises(Refused, match="free some space"), files_limited_to(room):
+        run_in_qgis("infiniteslope", inputs)
+    assert_nothing_changed(tmp_path)
+
+
+@pytest.mark.parametrize("name", ["zones.gpkg", "zones.shp", "zones.geojson"])
+def test_a_disk_that_fills_up_under_a_vector_output(inputs, tmp_path, name):
+    with pytest.raises(Refused, match="free space"), files_limited_to(150_000):
+        run_in_qgis("unstablezones", {"INPUT": inputs["DEM"], "THRESHOLD": 500, "OUTPUT": tmp_path / name})
     assert_nothing_changed(tmp_path)
 
 

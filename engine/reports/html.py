@@ -15,7 +15,8 @@ h3{font-size:1em;margin-bottom:.3em}h2,h3{break-after:avoid}
 table{border-collapse:collapse;margin:.6em 0;font-size:.92em}
 th,td{padding:.22em .7em;border-bottom:1px solid #e1e4e8;text-align:left;vertical-align:top}
 td{overflow-wrap:break-word;max-width:44em}th{background:#f1f3f5}
-.n{text-align:right;font-variant-numeric:tabular-nums;white-space:nowrap}
+.n{text-align:right;font-variant-numeric:tabular-nums}td.n{white-space:nowrap}
+.wide{font-size:.78em}.wide th,.wide td{padding:.2em .35em}
 figure{margin:1em 0;break-inside:avoid}tr{break-inside:avoid}img{max-width:100%}
 figcaption,footer{color:#555e68;font-size:.88em}footer{margin-top:3em}
 .warnings{background:#fff5e0;border-left:4px solid #d98200;padding:.6em 1em .6em 2em}
@@ -75,8 +76,9 @@ class Page:
             opening = (f"<{tag}>", f'<{tag} class="n">')
             return "<tr>" + "".join(f"{opening[n]}{_html(c)}</{tag}>" for c, n in zip(cells, numeric)) + "</tr>"
 
+        wide = ' class="wide"' * (len(numeric) > 8)
         head = f"<thead>{line('th', header)}</thead>" if header else ""
-        self._parts.append(f"<table>{head}<tbody>{''.join(line('td', row) for row in body)}</tbody></table>")
+        self._parts.append(f"<table{wide}>{head}<tbody>{''.join(line('td', row) for row in body)}</tbody></table>")
 
     def image(self, png: bytes, caption: str) -> None:
         data = base64.b64encode(png).decode("ascii")

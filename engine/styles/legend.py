@@ -47,5 +47,5 @@ NEVER_FAILS = 9999.0
 def with_limits(inner: Legend, fails: str, stands: str, lowest: float = 0.0, highest: float = NEVER_FAILS) -> Legend:
     """Adds a class for values under `lowest` and one for values from `highest`."""
     return Legend(
-        (lowest, *inner.breaks, highest), (fails, *inner.labels, stands), ("#40001a", *inner.colours, "#1f3d73")
+        (lowest, *inner.breaks, highest), (fails, *inner.labels, stands), ("#40001a", *inner.colours, "#dcdcf0")
     )

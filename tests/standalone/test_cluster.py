@@ -74,7 +74,7 @@ def start_and_wait_for_pieces(words, output):
 
 
 def tables_of(report):
-    return re.findall("<table>.*?</table>", report.read_text(encoding="utf-8"))
+    return re.findall("<table.*?</table>", report.read_text(encoding="utf-8"))
 
 
 @pytest.mark.parametrize(("kind", "name"), [("map", "out.vrt"), ("map", "out.tif"), ("corridor", "out.gpkg")])

@@ -11,7 +11,7 @@ from . import given
 from .describe import describe, outlines
 from .methods import solve
 from .model import Circle, Direction, Method, Polyline, Search, Section
-from .notes import slip_notes, unsolved_note
+from .notes import FELLENIUS_UNDER_WATER, is_unsound, slip_notes, unsolved_note
 from .profile import Profile
 from .rejection import EXPLANATIONS, Rejection
 from .result import Result, Status
@@ -53,9 +53,14 @@ def compare_methods(result: Result) -> list[MethodResult]:
     if result.slip is None:
         return []
     section = result.section
-    slices = cut_slices(Profile(section, result.slip.direction), result.slip.trial, Detail(section.slices))
+    profile = Profile(section, result.slip.direction)
+    slices = cut_slices(profile, result.slip.trial, Detail(section.slices))
     answers = []
     for method in section.applicable_methods:
+        # The method that was asked for keeps its FS, since the result carries the note.
+        if method is not result.method and is_unsound(method, profile, result.slip):
+            answers.append(MethodResult(method, None, FELLENIUS_UNDER_WATER))
+            continue
         solution = solve(slices, method)
         reason = Rejection(solution.rejection[0])
         fs = None if reason else float(solution.fs[0])

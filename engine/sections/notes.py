@@ -12,6 +12,7 @@ from .result import Slip
 
 # Tension on more than this share of the base is worth a note.
 TENSION_SHARE = 0.15
+FELLENIUS_UNDER_WATER = "Fellenius is unsound under ponded water: its FS changes with the depth. Use Bishop or Spencer."
 
 
 def slip_notes(profile: Profile, slip: Slip, method: Method) -> list[str]:
@@ -34,6 +35,18 @@ def unsolved_note(method: Method, bishop_fs: float) -> str:
     )
 
 
+def is_unsound(method: Method, profile: Profile, slip: Slip) -> bool:
+    if method is not Method.FELLENIUS or profile.pond is None:
+        return False
+    return bool(profile.pond.pressure.value(*profile.locate(_base_middles(profile, slip)[0])).any())
+
+
+def _base_middles(profile: Profile, slip: Slip) -> np.ndarray:
+    """Rows of x and z, in the profile's frame."""
+    table = slip.slices
+    return profile.frame.local(np.stack([table.x_left + table.x_right, table.z_left + table.z_right], axis=1) / 2).T
+
+
 def _extent_notes(profile: Profile, slip: Slip) -> Iterator[str]:
     section = profile.section
     if not isinstance(section.surface, Search):
@@ -49,12 +62,10 @@ def _extent_notes(profile: Profile, slip: Slip) -> Iterator[str]:
 def _water_notes(profile: Profile, slip: Slip, method: Method) -> Iterator[str]:
     if profile.water is None:
         return
-    table, frame = slip.slices, profile.frame
-    x, z = frame.local(np.stack([table.x_left + table.x_right, table.z_left + table.z_right], axis=1) / 2).T
-    place = profile.locate(x)
-    if method is Method.FELLENIUS and profile.pond is not None and profile.pond.pressure.value(*place).any():
-        yield "Fellenius is unsound under ponded water: its FS changes with the depth. Use Bishop or Spencer."
-    wet_layers = np.unique(table.layer[:: int(frame.sign)][z < profile.water.value(*place)])
+    if is_unsound(method, profile, slip):
+        yield FELLENIUS_UNDER_WATER
+    x, z = _base_middles(profile, slip)
+    wet_layers = np.unique(slip.slices.layer[:: int(profile.frame.sign)][z < profile.water.value(*profile.locate(x))])
     for layer in (profile.section.layers[index] for index in wet_layers):
         if layer.ru is not None and layer.phi > 0:
             yield f"Layer '{layer.name}' has r_u = {layer.ru:g}, so the water table gives it no pressure."

@@ -64,7 +64,9 @@ class Arcs:
         half = np.sqrt(np.maximum(discriminant, 0)) / secant2
         foot = centre - slope * above_centre / secant2
         x = np.stack([foot - half, foot + half])
-        hit = (x >= lines.x0.take(segment)) & (x <= lines.x1.take(segment)) & (discriminant > 0)
+        # The search makes many arcs exactly tangent, and rounding must not decide whether they cross.
+        dips_below = discriminant > lines.tolerance * self.radius.take(trial)
+        hit = (x >= lines.x0.take(segment)) & (x <= lines.x1.take(segment)) & dips_below
         pair = np.flatnonzero(hit[0] | hit[1])
         row, root = np.nonzero(hit[:, pair].T)
         pair = pair[row]

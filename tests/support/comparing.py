@@ -7,6 +7,9 @@ from osgeo import gdal
 from .files import read_features, read_raster
 
 _RASTERS = (".tif", ".img", ".asc", ".vrt")
+# Near a flat minimum, last digits can lead the search to a neighbouring surface of the same FS.
+_SLIP_SHAPE = ("slip_depth", "slip_area", "height", "face_angle", "skew")
+_SHAPE_TOLERANCE = 0.03
 
 
 def assert_same_output(one, other, tolerance=0.0):
@@ -24,10 +27,19 @@ def assert_same_output(one, other, tolerance=0.0):
         assert one.with_suffix(".qml").read_bytes() == other.with_suffix(".qml").read_bytes()
     elif one.suffix in (".gpkg", ".shp", ".geojson"):
         for ours, theirs in zip(read_features(one), read_features(other), strict=True):
-            assert _comparable(ours) == pytest.approx(_comparable(theirs), rel=tolerance, abs=tolerance)
+            _assert_same_feature(ours, theirs, tolerance)
 
 
-def _comparable(feature):
-    geometry = feature["geometry"]
-    box = dict(enumerate(geometry.GetEnvelope3D())) if geometry else {}
-    return {**{name: value for name, value in feature.items() if name not in ("geometry", "file", "section")}, **box}
+def _assert_same_feature(one, other, tolerance):
+    assert one.keys() == other.keys()
+    shape_tolerance = _SHAPE_TOLERANCE if tolerance else 0.0
+    for name in one.keys() - {"geometry", "file", "section"}:
+        allowed = shape_tolerance if name in _SLIP_SHAPE else tolerance
+        assert one[name] == pytest.approx(other[name], rel=allowed, abs=allowed), name
+    ours, theirs = (feature["geometry"] for feature in (one, other))
+    assert (ours is None) == (theirs is None)
+    if ours is not None:
+        box = np.array(ours.GetEnvelope3D())
+        is_slip = "slip_area" in one and ours.Is3D()
+        allowed = (shape_tolerance if is_slip else tolerance) * (box[1::2] - box[::2]) + tolerance / 100
+        assert (np.abs(box - theirs.GetEnvelope3D()) <= allowed.repeat(2)).all(), (box, theirs.GetEnvelope3D())

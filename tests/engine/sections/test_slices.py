@@ -166,9 +166,23 @@ def test_no_strength_gives_zero(slope, method):
     assert analyse(slope(c=0, phi=0, method=method)).fs == 0
 
 
+def test_rounding_does_not_decide_how_a_tangent_arc_is_sliced():
+    section = problem("low-undrained-layers", "bishop")
+    near = analyse(section).slip.circle
+    on_stiff_clay = [Circle(near.x, near.z, near.z - 4.5 + dip) for dip in (-1e-12, 1e-12)]
+    grazing = [analyse(replace(section, surface=circle, slices=10)) for circle in on_stiff_clay]
+    assert grazing[0].fs == pytest.approx(grazing[1].fs, rel=1e-9)
+
+
 def test_fellenius_under_ponded_water_carries_a_note():
     assert any("unsound" in note for note in analyse(problem("usace-4-2-low-pool", "fellenius")).notes)
     assert not analyse(problem("usace-4-2-low-pool", "bishop")).notes
+
+
+def test_fellenius_is_not_offered_for_comparison_under_ponded_water():
+    fellenius, *others = compare_methods(analyse(problem("usace-4-2-low-pool", "bishop")))
+    assert fellenius.fs is None and "unsound" in fellenius.reason
+    assert all(answer.fs > 0 for answer in others)
 
 
 @pytest.mark.parametrize("method", ["fellenius", "bishop"])

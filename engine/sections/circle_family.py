@@ -44,7 +44,7 @@ class Chords:
         margin = inset * (self.head - self.toe)
         start = np.maximum(lines.x0.take(segment), (self.toe + margin).take(trial))
         end = np.minimum(lines.x1.take(segment), (self.head - margin).take(trial))
-        x = np.stack([start, end])
+        x = np.array([start, end])
         z = lines.intercept.take(segment) + lines.slope.take(segment) * x - self.z.take(trial)
         x -= self.x.take(trial)
         cos, sin = (self.cos / self.half).take(trial), (self.sin / self.half).take(trial)
@@ -62,6 +62,9 @@ class Chords:
 
         `inset` is the share of the span ignored at each end, where a line may meet every arc.
         """
+        # No arc is deeper than a half circle.
+        if lines.highest < (self.z - self.half).min():
+            return np.full((len(self.toe), lines.line_count), np.pi)
         pairs = lines.under(self.toe, self.head)
         along, below = self._ends(lines, pairs.span, pairs.segment, inset)
         run, drop = along[1] - along[0], below[1] - below[0]
@@ -104,7 +107,7 @@ class CircleFamily:
         flat = pairs.reshape(-1, 2)
         special = np.full((len(flat), 2 + len(self._profile.section.layers)), np.nan)
         real = np.flatnonzero(np.isfinite(flat[:, 0]))
-        for batch in self.judge.batches(*self.stations.point(flat[real].T)[0]):
+        for batch in self.judge.batches(*self.stations.x_at(flat[real].T)):
             special[real[batch]] = self._half_angles(flat[real[batch]])
         return special.reshape(*pairs.shape[:-1], special.shape[1])
 
@@ -155,8 +158,9 @@ class CircleFamily:
 
     def separation(self, points: np.ndarray, point: np.ndarray) -> np.ndarray:
         """How unlike `point` each of `points` is: at 1 or more it may belong to another minimum."""
-        ends = np.abs(points[..., :2] - point[..., :2]).max(axis=-1) / (point[..., 1] - point[..., 0])
-        return np.maximum(ends / 0.25, np.abs(points[..., 2] - point[..., 2]) / 0.3)
+        apart = np.abs(points - point)
+        ends = np.maximum(apart[..., 0], apart[..., 1]) / (point[..., 1] - point[..., 0])
+        return np.maximum(ends / 0.25, apart[..., 2] / 0.3)
 
 
 def _allowed(pairs: np.ndarray, angles: np.ndarray, special: np.ndarray) -> np.ndarray:

@@ -34,6 +34,7 @@ POLISH_ROUNDS = 6
 SECOND_LOOKS = 80
 NEAR_CRITICAL_RATIO = 1.3
 NEAR_CRITICAL_COUNT = 30
+LARGER_THAN_A_BATCH = 8 << 20  # bytes
 
 
 class Hunt:
@@ -129,7 +130,7 @@ class Hunt:
         chosen: list[int] = []
         while len(left) and len(chosen) < count:
             chosen.append(left[0])
-            left = left[self._family.separation(points[left], points[left[0]]) >= separation]
+            left = left[self._family.separation(points.take(left, axis=0), points[left[0]]) >= separation]
         return chosen
 
     def near_critical(self, critical_fs: float) -> tuple[Trials, np.ndarray]:
@@ -141,8 +142,17 @@ class Hunt:
         return self._family.trials(points[chosen]), fs[chosen]
 
 
+def _keep_heap_between_batches() -> None:
+    """glibc hands each batch's arrays back to the system, and faulting them in again takes a quarter of a search.
+
+    It stops once it has seen a larger block freed. The block is never touched, so this costs nothing elsewhere.
+    """
+    np.empty(LARGER_THAN_A_BATCH, np.uint8)
+
+
 def run_hunts(profiles: list[Profile], kind: Search, method: Method, cancel: CancelCheck, ceiling: float) -> list[Hunt]:
     """A finished hunt for each profile, the most critical first."""
+    _keep_heap_between_batches()
     hunts = sorted((Hunt(profile, kind, method, cancel) for profile in profiles), key=lambda hunt: hunt.fs)
     best = ceiling
     for hunt in hunts:

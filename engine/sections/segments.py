@@ -45,7 +45,8 @@ class Segments:
         self.z0, self.z1 = left[line, first], right[line, last]
         self.slope = (self.z1 - self.z0) / (self.x1 - self.x0)
         self.intercept = self.z0 - self.slope * self.x0
-        self.tolerance = tolerance
+        self.tolerance, self.line_count = tolerance, len(lines)
+        self.highest = float(np.maximum(self.z0, self.z1).max(initial=-np.inf))
         # Laid end to end, all the lines can be searched in one call.
         self._shifts = 2 * (edges[-1] - edges[0]) * np.arange(len(lines))
         self._starts, self._ends = self.x0 + self._shifts[line], self.x1 + self._shifts[line]
@@ -58,9 +59,9 @@ class Segments:
         stop = self._starts.searchsorted((end - self.tolerance)[:, None] + self._shifts)
         counts = np.maximum(stop - first, 0)
         flat = counts.ravel()
-        segment = np.repeat(first.ravel() + flat - flat.cumsum(), flat)
+        segment = (first.ravel() + flat - flat.cumsum()).repeat(flat)
         segment += np.arange(len(segment))
-        return Pairs(np.repeat(np.arange(len(start)), counts.sum(axis=1)), segment, counts)
+        return Pairs(np.arange(len(start)).repeat(counts.sum(axis=1)), segment, counts)
 
 
 def group_max(values: np.ndarray, counts: np.ndarray) -> np.ndarray:

@@ -39,7 +39,10 @@ class Stations:
         self._kinks = np.union1d(self.distance, self._changes)
 
     def point(self, station: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return np.interp(station, self.distance, self.x), np.interp(station, self.distance, self.z)
+        return self.x_at(station), np.interp(station, self.distance, self.z)
+
+    def x_at(self, station: np.ndarray) -> np.ndarray:
+        return np.interp(station, self.distance, self.x)
 
     def _at(self, x: np.ndarray | float, last: bool) -> np.ndarray:
         """The first or last station at x: they differ on a vertical face."""

@@ -47,7 +47,7 @@ class Arcs:
 
     def even_edges(self, slices: int) -> np.ndarray:
         """Equal steps in tan(α/2): narrow slices where the arc is steep, without trigonometry."""
-        sine = np.clip((np.stack([self.toe, self.head]) - self.x) / self.radius, -1, 1)
+        sine = np.minimum(np.maximum((np.array([self.toe, self.head]) - self.x) / self.radius, -1), 1)
         start, end = sine / (1 + np.sqrt(1 - sine**2))
         tangent = start + (end - start) * (np.arange(slices + 1) / slices)[:, None]
         edges = self.x + 2 * self.radius * tangent / (1 + tangent**2)
@@ -56,6 +56,8 @@ class Arcs:
 
     def crossings(self, lines: Segments) -> tuple[np.ndarray, np.ndarray]:
         """The trial, ascending, and the x of every crossing."""
+        if lines.highest < (self.z - self.radius).min(initial=np.inf):
+            return np.empty(0, np.intp), np.empty(0)
         trial, segment, _ = lines.under(self.toe, self.head)
         slope, centre = lines.slope.take(segment), self.x.take(trial)
         above_centre = lines.intercept.take(segment) + slope * centre - self.z.take(trial)
@@ -63,7 +65,7 @@ class Arcs:
         discriminant = (self.radius**2).take(trial) * secant2 - above_centre**2
         half = np.sqrt(np.maximum(discriminant, 0)) / secant2
         foot = centre - slope * above_centre / secant2
-        x = np.stack([foot - half, foot + half])
+        x = np.array([foot - half, foot + half])
         # The search makes many arcs exactly tangent, and rounding must not decide whether they cross.
         dips_below = discriminant > lines.tolerance * self.radius.take(trial)
         hit = (x >= lines.x0.take(segment)) & (x <= lines.x1.take(segment)) & dips_below

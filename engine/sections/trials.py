@@ -97,7 +97,8 @@ class Judge:
         work = (cells + 1) * profile.levels
         if detail is not None:
             work += 4 * detail.slices + 3 * cells * detail.ground_corners
-        starts = np.flatnonzero(np.diff(work.cumsum() // BATCH_ELEMENTS, prepend=-1))
+        batch = work.cumsum() // BATCH_ELEMENTS
+        starts = [0, *((batch[1:] != batch[:-1]).nonzero()[0] + 1)] if len(toe) else []
         for start, stop in zip(starts, [*starts[1:], len(toe)]):
             if self._cancel is not None and self._cancel():
                 raise Cancelled

@@ -39,6 +39,7 @@ from .labels import with_labels
 from .raster_input import lock_safe
 from .styling import first_origin, load_from, load_on_completion, style_on_completion
 from .thread_safe_crs import lasting_crs_cache
+from .thread_state import keep_thread_state
 from .values import Inputs, Outputs, is_file_source, raw_value
 from .vector_input import with_layer_named
 
@@ -151,6 +152,7 @@ class JobAlgorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
+        keep_thread_state()
         feedback = feedback or QgsProcessingFeedback()
         if self._inputs is None:  # a script has called this method itself
             self.prepareAlgorithm(parameters, context, feedback)

@@ -9,7 +9,7 @@ from typing import Any
 from qgis.core import QgsProcessingContext, QgsProcessingModelAlgorithm
 
 from ..engine.jobs import JOBS
-from .compat import OPTIONAL
+from .compat import NO_THREADING, OPTIONAL
 from .desktop import Desktop, Form
 from .help import MODELS_URL
 
@@ -33,6 +33,10 @@ class _DesktopModel(QgsProcessingModelAlgorithm):
         model.loadVariant(self.toVariant())
         model.setSourceFilePath(self.sourceFilePath())
         return model
+
+    def flags(self) -> Any:
+        """On a task's thread, QGIS frees the project's variables before each step, while the main thread reads them."""
+        return super().flags() | NO_THREADING
 
     def createCustomParametersWidget(self, parent: Any = None) -> Any:
         return self._desktop.make_dialog(self._form(), self)

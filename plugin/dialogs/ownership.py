@@ -95,7 +95,7 @@ class DialogOwner(QObject):
         for dialog in dialogs:
             self.hold(dialog)
             dialog.cancelButton().click()  # or a batch would go on to its next row
-        wait_until(self._cancel_all)
+        wait_until(lambda: self._cancel_all(dialogs))
         QgsApplication.taskManager().taskAdded.disconnect(self._note_task)
         for dialog in dialogs:
             if not sip.isdeleted(dialog):
@@ -106,13 +106,13 @@ class DialogOwner(QObject):
         self._timer.start(_LOOK_EVERY)
         return cancelled
 
-    def _cancel_all(self) -> bool:
+    def _cancel_all(self, dialogs: list[Any]) -> bool:
         """Returns whether they have ended."""
         for task in self._running():
             task.cancel()
         # A batch on this thread cannot end meanwhile.
-        dialogs = () if active_runs.is_on_this_thread() else self._open_dialogs()
-        return not (active_runs.cancel_all() or self._running() or any(map(_is_busy, dialogs)))
+        waited_for = () if active_runs.is_on_this_thread() else (each for each in dialogs if not sip.isdeleted(each))
+        return not (active_runs.cancel_all() or self._running() or any(map(_is_busy, waited_for)))
 
     def _running(self) -> list[Any]:
         """The task manager drops a task once its end has been reported."""

@@ -1,8 +1,9 @@
 """Whatever is closed, removed or unloaded while a run goes on."""
 
 import gc
+import time
 
-from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProject
+from qgis.core import QgsApplication, QgsExpressionContextUtils, QgsProcessingModelAlgorithm, QgsProject
 from qgis.gui import QgsProcessingAlgorithmDialogBase
 from qgis.PyQt.QtCore import QTimer
 from qgis.utils import iface
@@ -48,6 +49,24 @@ def the_dialog_of_a_users_own_model_is_closed_during_its_run():
     yield from person.press_close("Route screening")  # QGIS 3.22 has ended the run by now: it has no thread for it
     yield from person.runs_end()
     assert groups() == ["Route screening: DEM"] and person.layers("Checked sections")
+
+
+@case
+def the_projects_variables_are_read_while_a_model_runs():
+    """As the map and every dialog do. There are many, so that a step begins while they are being gathered."""
+    site, project = person.sample_site(), QgsProject.instance()
+    project.setCustomVariables({f"variable{number}": number for number in range(20_000)})
+    yield from person.open_dialog("Route screening")
+    soil = {"COHESION": 25, "FRICTION": 38, "UNIT_WEIGHT": 19, "DEPTH": 2}
+    person.press_run("Route screening", DEM=site["DEM"], ROUTE=site["INPUT"], **soil, SPACING=200)
+    while person.is_running():
+        pause = time.monotonic() + 0.2
+        while time.monotonic() < pause:
+            project.layerStore()  # which makes QGIS gather them anew
+            assert QgsExpressionContextUtils.projectScope(project).variable("variable7") == 7
+        yield 0.01
+    yield from person.press_close("Route screening")
+    assert person.layers("Checked sections")
 
 
 @case

@@ -1,6 +1,8 @@
 """A run on a task's thread owns what it reads, and what it makes outlives the thread."""
 
 import gc
+import subprocess
+import sys
 import threading
 
 import pytest
@@ -19,9 +21,10 @@ from qgis.PyQt.QtCore import QThread
 
 from slope_stability.processing_provider.thread_safe_crs import restore_crs
 from support.earthworks import Site, line
-from support.files import hills, read_features, write_raster
+from support.files import ROOT, hills, read_features, write_raster
 from support.formulas import SOIL
 from support.in_qgis import Recorder, Refused, run_in_qgis, start_qgis
+from support.outside_qgis import environment
 
 
 @pytest.fixture
@@ -97,6 +100,35 @@ def test_an_input_whose_crs_died_with_another_providers_task_is_still_placed(pro
     )
     restore_crs(road)
     assert "UTM zone 32N" in road.crs().toWkt()
+
+
+TWO_TASKS = """
+import os, sys
+from support.in_qgis import Recorder, start_qgis
+from qgis.core import QgsApplication, QgsProcessingAlgRunnerTask, QgsProcessingContext
+
+start_qgis()
+QgsApplication.setMaxThreads(1)
+dem, report = sys.argv[1:]
+for depth in (None, 2):
+    algorithm = QgsApplication.processingRegistry().algorithmById("slopestability:infiniteslope")
+    values = {"DEM": dem, "COHESION": 5, "FRICTION": 30, "UNIT_WEIGHT": 19, "DEPTH": depth, "REPORT": report}
+    context, feedback = QgsProcessingContext(), Recorder()
+    task = QgsProcessingAlgRunnerTask(algorithm, {**values, "OUTPUT_DRY": "TEMPORARY_OUTPUT"}, context, feedback)
+    QgsApplication.taskManager().addTask(task)
+    while QgsApplication.taskManager().countActiveTasks():
+        QgsApplication.processEvents()
+os._exit(0)
+"""
+
+
+def test_a_report_is_drawn_on_the_thread_where_a_refused_run_imported_matplotlib(tmp_path):
+    """Freed memory is overwritten, so that a stale pointer crashes every time."""
+    dem, report = write_raster(tmp_path / "hills.tif", hills((20, 30))), tmp_path / "report.html"
+    variables = environment()
+    variables.update(MALLOC_PERTURB_="165", PYTHONPATH=f"{variables['PYTHONPATH']}:{ROOT / 'tests'}:{ROOT}")
+    subprocess.run([sys.executable, "-c", TWO_TASKS, dem, report], env=variables, check=True)
+    assert "<img" in report.read_text(encoding="utf-8")
 
 
 def test_layers_may_be_removed_once_the_run_is_prepared(project, tmp_path):

@@ -6,9 +6,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Callable
 
+from qgis.core import QgsProject
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtGui import QKeySequence
-from qgis.PyQt.QtWidgets import QMenu, QToolButton, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QApplication, QMenu, QToolButton, QVBoxLayout, QWidget
 
 from ...engine.errors import SlopeStabilityError
 from ...engine.sections import read_section
@@ -58,6 +59,8 @@ class SectionEditor(QgsDockWidget):
         self.session.open(None)
 
     def shut_down(self) -> None:
+        self._enter_typed()
+        QgsProject.instance().writeProject.disconnect(self._enter_typed)
         self.edits.replaced.disconnect(self._leave_project)
         self._canvas.unsetMapTool(self._picker)
         for part in (self._tracer, self.route, self.cutter, self.edited, self.panel, self.session):
@@ -94,6 +97,7 @@ class SectionEditor(QgsDockWidget):
         self.session.changed.connect(self._refresh)
         self.session.opened.connect(self._tracer.clear)
         self.edits.replaced.connect(self._leave_project)
+        QgsProject.instance().writeProject.connect(self._enter_typed)
         self.edited.chosen.connect(self.route.go_to)
         self.route.changed.connect(self._refresh)
         self.route.without_section.connect(self._explain)
@@ -101,6 +105,11 @@ class SectionEditor(QgsDockWidget):
         self.cutter.cut.connect(self.session.open)
         self.cutter.said.connect(self.panel.say)
         self.visibilityChanged.connect(self._follow_selection)
+
+    def _enter_typed(self, *_: Any) -> None:
+        """A box enters its value when it loses the focus, which QGIS's toolbars and menus do not take."""
+        if self.isAncestorOf(QApplication.focusWidget()):
+            self.panel.plot.setFocus()
 
     def _note_edit(self) -> None:
         self.edits.note(self.session.document, self.session.outcome)

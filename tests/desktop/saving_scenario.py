@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 from osgeo import gdal
+from qgis import processing
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
@@ -22,6 +23,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QVariant
+from qgis.PyQt.QtWidgets import QToolButton
 from qgis.utils import iface
 
 from support import desktop, person
@@ -198,6 +200,22 @@ def results_do_not_take_the_room_that_the_project_needs():
         assert len(list(Path(QgsApplication.qgisSettingsDirPath()).glob("* results/*/*.html"))) == 1
     finally:
         subprocess.run(["umount", "--lazy", disk], check=True)
+
+
+@case
+def the_report_of_each_feature_is_kept_after_iterating():
+    site = person.sample_site()
+    pieces = processing.run("native:splitlinesbylength", {"INPUT": site["INPUT"], "LENGTH": 700, "OUTPUT": "memory:"})
+    road = QgsProject.instance().addMapLayer(pieces["OUTPUT"])
+    yield from person.open_dialog("corridor")
+    desktop.put(person.dialog("corridor"), **{**site, "INPUT": road})
+    buttons = person.dialog("corridor").mainWidget().wrappers["INPUT"].wrappedWidget().findChildren(QToolButton)
+    next(button for button in buttons if button.isCheckable()).click()
+    person.press_run("corridor", **{**QUICK_CHECK, "SPACING": 350, "REPORT": "TEMPORARY_OUTPUT"})
+    yield from person.press_close("corridor")
+    before = kept("*/*.html")
+    person.save_project()
+    assert len(kept("*/*.html")) - len(before) == len(person.layers("Sections")) == road.featureCount() > 1
 
 
 def landslides():

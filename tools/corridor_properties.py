@@ -10,7 +10,7 @@ import tempfile
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
 import rasterio
@@ -30,7 +30,7 @@ _SECTION = """## Worse ground and less information
 
 Each of {count} seeded terrains is checked every 20 m, and then again with one change. "Turned safe" counts the metres
 of route that failed before the change and pass, or have nothing to slide, after it. Each void lies on a slip that
-failed. The last two rows start from a check every 2 m. Where FS is within about 1% of the target, the spacing can
+failed, and a cropped DEM ends on one. The last two rows start from a check every 2 m. Where FS is within about 1% of the target, the spacing can
 decide the verdict, since ground that the screen rates alike is searched only once.
 
 {table}
@@ -49,13 +49,27 @@ def _verdicts(results: dict[str, Any]) -> np.ndarray:
     return np.asarray(route.verdict.to_numpy()[route.to_m.to_numpy()[:-1].searchsorted(_CHAINAGES)])
 
 
-def _with_void(arguments: dict[str, Any], place: Any, radius: float, in_soil: bool) -> dict[str, Any]:
+def _without(
+    arguments: dict[str, Any], is_void: Callable[[np.ndarray, np.ndarray], np.ndarray], in_soil: bool = False
+) -> dict[str, Any]:
     path = arguments["dem"].with_name("void.tif")
     with rasterio.open(arguments["dem"]) as dem, rasterio.open(path, "w", **dem.profile) as holed:
         x, y = dem.transform * np.meshgrid(np.arange(dem.width) + 0.5, np.arange(dem.height) + 0.5)
         values = arguments["unit_weight"] if in_soil else dem.read(1)
-        holed.write(np.where(np.hypot(x - place.x, y - place.y) < radius, np.nan, values).astype("float32"), 1)
+        holed.write(np.where(is_void(x, y), np.nan, values).astype("float32"), 1)
     return {"unit_weight": None, "unit_weight_raster": path} if in_soil else {"dem": path}
+
+
+def _with_void(arguments: dict[str, Any], place: Any, radius: float, in_soil: bool) -> dict[str, Any]:
+    return _without(arguments, lambda x, y: np.hypot(x - place.x, y - place.y) < radius, in_soil)
+
+
+def _cropped(arguments: dict[str, Any], place: Any) -> dict[str, Any]:
+    """The DEM ends along a line through the place, parallel to the road."""
+    start, end = np.array(arguments["input"].geometry[0].coords)
+    across = np.array([end[1] - start[1], start[0] - end[0]])
+    edge = (np.array([place.x, place.y]) - start) @ across
+    return _without(arguments, lambda x, y: ((x - start[0]) * across[0] + (y - start[1]) * across[1]) / edge > 1)
 
 
 def _worse(seed: int, arguments: dict[str, Any], first: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
@@ -68,14 +82,17 @@ def _worse(seed: int, arguments: dict[str, Any], first: dict[str, Any]) -> Itera
         place = slips.iloc[random.randint(len(slips))].interpolate(random.rand(), normalized=True)
         name = "A void in the soil data" if in_soil else "A void in the DEM"
         yield name, _with_void(arguments, place, random.choice([0.8, 3, 8, 20]), in_soil)
+    if len(slips):
+        place = slips.iloc[random.randint(len(slips))].interpolate(random.rand(), normalized=True)
+        yield "The DEM cropped", _cropped(arguments, place)
 
 
 def changes(seed: int) -> Iterator[Change]:
     def compared(name: str, before: dict[str, Any], after: dict[str, Any]) -> Change:
         fails = _verdicts(before) == "fails"
         turned = fails & np.isin(_verdicts(after), ("passes", "level"))
-        # A void may take away the least FS itself.
-        is_comparable = "void" not in name and before["min_fs"] and after["min_fs"]
+        # Missing data may take away the least FS itself.
+        is_comparable = "void" not in name and "cropped" not in name and before["min_fs"] and after["min_fs"]
         ratio = after["min_fs"] / before["min_fs"] if is_comparable else np.nan
         return Change(name, int(fails.sum()), int(turned.sum()), ratio)
 

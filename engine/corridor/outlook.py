@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..sections.model.section import DEFAULT_TRAVEL_ANGLE
 from .brief import Brief
 from .posts import Stations
 from .profile import Profiler
@@ -27,8 +28,11 @@ _WIDEST_HOLE = 3.0  # half widths; a wider gap is the edge of the data
 _NEARBY = 60.0  # m along the route, each way
 _FOLLOWED = 2.0  # half widths out, beyond which a slip on such a slope matters only if it threatens the route
 _RIVAL = 1.15  # slips within this of a side's least estimate must fit in its section
-_END_RUN = 4.0  # m over which the gradient at the end of the data is taken
+# The gradient at the end of the data is the steepest over any run between these, in m. A slope may only just have begun.
+_END_RUNS = (1.0, 4.0)
+_ROUGHNESS = 0.3  # m; a lesser rise over one of the shorter runs is no sign of a slope
 _MAY_STEEPEN = 1.25  # beyond the data
+_UNSEEN_FACE = 5.0  # m high and wide: an ordinary cut or fill, which may begin where the data ends
 
 
 class Outlook(NamedTuple):
@@ -42,7 +46,7 @@ class Outlook(NamedTuple):
     has_gap: np.ndarray  # in the data, within the half width
     is_bare: np.ndarray
     is_open: np.ndarray  # a slope that could fail goes on where the data or the greatest half width ends
-    is_hidden: np.ndarray  # ground that matters lies in or beyond a gap
+    is_hidden: np.ndarray  # ground that matters lies in or beyond a gap, or may lie just beyond the edge
 
     @property
     def flags(self) -> np.ndarray:
@@ -99,7 +103,8 @@ def _extents(brief: Brief, profiler: Profiler, stations: Stations) -> np.ndarray
             np.maximum.accumulate(beyond, axis=2) - beyond > _LEAST_GRADIENT * _WIDEST_BENCH, axis=2
         )
         last = np.where(has_ended, -np.inf, beyond).argmax(axis=2)
-        take_in(at + last, (last > 0) & (gain[..., at] > gain[..., max(at - 4, 0) : at + 1].min(axis=2)))
+        goes_on = (last > 0) | np.isnan(z[..., min(at + 1, len(x) - 1)])
+        take_in(at + last, goes_on & (gain[..., at] > gain[..., max(at - 4, 0) : at + 1].min(axis=2)))
     looms = z - z[..., :1] > np.tan(np.radians(brief.route.travel_angle)) * (x - brief.half_formation)
     take_in(len(x) - 1 - looms[..., ::-1].argmax(axis=2), looms[..., at:].any(axis=2))
     # To tell a hole from the edge of the data, the ground beyond it must be seen.
@@ -205,20 +210,33 @@ class _Strip:
         bare = self._outward(ground.z - ground.beds[-1].bottom < 0.01)[side] & (index * step <= brief.half_width)
         is_bare = np.nansum(np.abs(np.diff(z, axis=1)) * (bare[:, 1:] & bare[:, :-1]), axis=1) > NOTABLE_FACE
 
-        back = np.maximum(end - max(round(_END_RUN / step), 1), 0)
-        gradient = np.abs(z[rows, end] - z[rows, back]) / np.maximum(end - back, 1) / step
-        could_fail = (
-            ground.infinite_slope_fs(np.broadcast_to(gradient[:, None], ground.z.shape)) < _MAY_STEEPEN * target
-        )
-        is_cut_short = (end < self._extents[:, side]) | (
-            end * step >= max(brief.max_half_width, brief.half_width) - step
-        )
-        is_open = is_cut_short & (gradient > _LEAST_GRADIENT) & self._outward(could_fail)[side][rows, end]
+        relief, is_cut_short = np.abs(z[rows, end] - z[:, 0]), end < self._extents[:, side]
+        angle = min(brief.route.travel_angle, DEFAULT_TRAVEL_ANGLE)
+        ends_too_near = is_cut_short & (relief + _UNSEEN_FACE > self._travel_line(end * step + _UNSEEN_FACE, angle))
+        is_open = self._is_open(ground, side, end, target)
+        return has_gap, is_bare, is_open, self._hidden(ground, side, end) | (ends_too_near & ~is_open)
+
+    def _travel_line(self, offset: Any, angle: float) -> Any:
+        """How far above or below the route the ground at an offset must be to threaten it."""
+        return math.tan(math.radians(angle)) * (offset - self._brief.half_formation)
+
+    def _is_open(self, ground: Soundings, side: int, end: np.ndarray, target: float) -> np.ndarray:
+        brief, step, rows = self._brief, self._step, np.arange(len(end))
+        z, widest = self._outward(self._z)[side], max(brief.max_half_width, brief.half_width)
+        shortest, longest = (max(round(run / step), 1) for run in _END_RUNS)
+        back = np.maximum(end - np.arange(shortest, longest + 1)[:, None], 0)
+        rises = np.abs(z[rows, end] - z[rows, back])
+        rises[:-1] *= rises[:-1] > _ROUGHNESS
+        gradient = (rises / np.maximum(end - back, 1)).max(axis=0) / step
+        fs = ground.infinite_slope_fs(np.broadcast_to(gradient[:, None], ground.z.shape))
+        is_open = (end < self._extents[:, side]) | (end * step >= widest - step)
+        is_open &= (gradient > _LEAST_GRADIENT) & (self._outward(fs)[side][rows, end] < _MAY_STEEPEN * target)
         if brief.only_threats or brief.reach < math.inf:
-            # Further off, ground well under the line of travel cannot reach the route, however it goes on.
-            line = np.tan(np.radians(brief.route.travel_angle)) * (end * step - brief.half_formation)
-            is_open &= np.abs(z[rows, end] - z[:, 0]) >= line / 2 - 1
-        return has_gap, is_bare, is_open, self._hidden(ground, side, end)
+            # Ground well under the line of travel matters only if it is steep enough to come up to that line.
+            relief, angle = np.abs(z[rows, end] - z[:, 0]), brief.route.travel_angle
+            is_near = relief >= self._travel_line(end * step, angle) / 2 - 1
+            is_open &= is_near | (relief + gradient * (widest - end * step) >= self._travel_line(widest, angle))
+        return np.asarray(is_open)
 
     def _hidden(self, ground: Soundings, side: int, ends: np.ndarray) -> np.ndarray:
         step, width, is_hidden = self._step, self._brief.half_width, np.zeros(len(ends), bool)

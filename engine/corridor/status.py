@@ -62,7 +62,8 @@ MEANINGS = {
     State.NOT_EXAMINED: "No section speaks for this stretch: it is outside ZONES, or is short and REFINE is off.",
     State.OFF_GROUND: "The route leaves the ground here, as on a bridge or in a tunnel that no field marks. Mark it, "
     "or move the centreline onto the road.",
-    State.NEAR_VOID: "The section ends at a gap in the data, which may hide a weaker slope. Fill the gap.",
+    State.NEAR_VOID: "The section ends at a gap in the data, or at its edge close to the route. A weaker slope may lie "
+    "beyond. Fill the gap, or extend the data.",
 }
 # Without an FS, but with nothing left unchecked.
 NOTHING_TO_SLIDE = (State.FLAT, State.OUT_OF_REACH)

@@ -155,9 +155,24 @@ def test_a_void_that_hides_a_failing_slope_is_a_doubt(check, ground, is_void):
     assert check(with_void(ground, is_void)).at(0)["status"] == "near_void"
 
 
-def test_a_side_that_ends_at_the_edge_of_the_data_says_so(check):
-    found = check(with_void(KNOLL, lambda x, y: y > 12))
+@pytest.mark.parametrize(("edge", "status"), [(12, "near_void"), (18, "flat")])
+def test_level_ground_at_the_edge_of_the_data_is_in_doubt_only_close_to_the_road(check, edge, status):
+    """Debris from the crest of a 5 m cut at 45° gets 5 / tan 20° - 5 = 8.7 m past its toe. The road ends at 5 m."""
+    found = check(with_void(left((0, 0)), lambda x, y: y > edge), both=False)
+    assert found.rows[0]["status"] == status
     assert "data ends 1" in found.rows[0]["note"] and found.warning("edge of the data")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_cropping_the_dem_never_turns_a_failing_side_into_a_passing_one(check, seed):
+    """Wherever the DEM ends, if the slope is beside the road; otherwise once it shows 2 m of the slope."""
+    random, is_far = np.random.RandomState(seed), seed // 2
+    toe, height = random.randint(25, 35) if is_far else random.randint(5, 13), random.choice([-1, 1]) * 25
+    # This soil, with a friction angle of 30°, cannot hold 25 m at 34° or more with an FS of 1.5.
+    ground = left((toe, 0), (toe + 25 * random.uniform(1, 1.5), height))
+    for edge in (toe + 2, random.uniform(toe + 2, 50) if is_far else random.uniform(5, toe)):
+        cropped = with_void(ground, lambda x, y, edge=edge: y > edge)
+        assert check(cropped, both=False, SCOPE=seed % 2).rows[0]["verdict"] not in SAFE
 
 
 @pytest.mark.parametrize("seed", [1])

@@ -11,7 +11,7 @@ import itertools
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Callable
+from typing import Any, Callable
 
 import numpy as np
 
@@ -132,7 +132,7 @@ class PostCheck:
             known, margin, rank = estimate[order][speaker], margins[speaker], ranks[speaker]
             with np.errstate(invalid="ignore"):
                 scale = np.fmin(np.where(np.isfinite(known), margin / known, np.nan), 1 / _SCREEN_BIAS)
-                is_same = np.abs(estimate / known - 1) < _SAME_GROUND
+                is_same = _is_same(estimate, known, margin)
                 may_fail = (estimate * scale < _CLEAR) & ~is_same
                 may_be_smoothed = (estimate * scale < smoothing) & ~is_same
             hides_doubt = (flags & ~flags[order[speaker]]) > 0
@@ -204,7 +204,6 @@ class PostCheck:
     def _down_fall_lines(self, lines: list[FallLine], across: list[Row]) -> list[Row]:
         """`lines` are in order of their estimates."""
         rows: list[Row] = []
-        passed: list[float] = []
         is_skew = any((governing(row).skew or 0) > MOST_SKEW for row in across)
         tried: list[tuple[float, float]] = []
         least = min(map(_margin, across))
@@ -223,10 +222,10 @@ class PostCheck:
                     self._doubt(own_side[0], State.SKEW)
                 continue
             may_be_least = line.estimate < _SURELY_SAFE * _SCREEN_BIAS and _may_be_lower(line.estimate, least, tried)
-            if may_be_least or (needed and not _is_known(line.estimate, passed)):
+            has_passed = any(1 <= margin < math.inf and _is_same(line.estimate, other, margin) for other, margin in tried)
+            if may_be_least or (needed and not has_passed):
                 row = self._examine_line(line)
                 tried.append((line.estimate, _margin(row)))
-                passed += [line.estimate] * bool(governing(row).passes)
                 if needed or _is_lower(row, least):
                     rows.append(row)
                     least = min(least, _margin(row))
@@ -308,7 +307,7 @@ def _worst_rank(rows: Iterable[Row]) -> int:
 
 def _may_be_lower(estimate: float, least: float, known: Sequence[tuple[float, float]]) -> bool:
     """Than `least`. `known` has the estimate and the result of like sections, which show how the estimates run."""
-    if estimate >= OF_INTEREST or _is_known(estimate, (other for other, _ in known)):
+    if estimate >= OF_INTEREST or any(_is_same(estimate, *other) for other in known):
         return False
     scales = [margin / other for other, margin in known if 0 < other < OF_INTEREST and math.isfinite(margin)]
     # That estimates run low is believed only of ground that passes, and not on the word of one section.
@@ -316,8 +315,13 @@ def _may_be_lower(estimate: float, least: float, known: Sequence[tuple[float, fl
     return bool(estimate * scale < least * (_SCATTER if least < 1 else _LOWER))
 
 
-def _is_known(estimate: float, known: Iterable[float]) -> bool:
-    return any(abs(estimate - other) <= _SAME_GROUND * estimate for other in known)
+def _is_same(estimate: Any, known: Any, margin: Any) -> Any:
+    """Whether ground is so like some that has been searched, with the estimate `known`, as to share its `margin`.
+
+    The nearer that came to failing, the less they may differ.
+    """
+    share = np.where(margin < 1, 1, np.minimum((margin - 1) / (_CLEAR - 1), 1))
+    return np.abs(estimate - known) <= _SAME_GROUND * share * np.minimum(estimate, known)
 
 
 def _is_lower(row: Row, least: float) -> bool:

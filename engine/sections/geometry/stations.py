@@ -119,7 +119,7 @@ class Stations:
             return np.empty((0, 2))
         marks = self.landmarks()
         start, end = self.exit_limits[0], self.entry_limits[1]
-        pairs = [self._facet_pairs()]
+        pairs = [self._facet_pairs(), self._bench_pairs()]
         smallest = max(2 * self._profile.section.limits.min_depth, (end - start) / 60, self.shortest)
         length = max(end - start, self.shortest)
         while True:
@@ -141,6 +141,11 @@ class Stations:
         small = max(self._profile.section.limits.min_depth, self.length / 300)
         pairs += [(changes - 2 * small, changes + small), (changes[:-1], changes[1:])]
         return np.concatenate([np.stack(pair, axis=1) for pair in pairs])
+
+    def _bench_pairs(self) -> np.ndarray:
+        """Slips from the foot of one face to the foot of a higher one. FS can dip sharply at the back of a bench."""
+        feet = self.faces()[0]
+        return np.asarray(feet[np.column_stack(np.triu_indices(len(feet), 1))])
 
     def _plausible(self, pairs: np.ndarray) -> np.ndarray:
         """Drops repeats, and slips that would have to climb."""

@@ -96,7 +96,8 @@ def test_a_plane_reproduces_culmann(slope, angle, c, phi, method):
     assert analyse(replace(section, surface=Search.PLANAR)).fs == pytest.approx(wedge.fs, rel=1e-3)
 
 
-@pytest.mark.parametrize("seed", range(6))
+# The critical circle of the last ends at the back of a bench, and its neighbours all have a much higher FS.
+@pytest.mark.parametrize("seed", [*range(6), 2038])
 def test_more_water_in_the_ground_or_more_kh_never_raises_fs(seed):
     section = seeded_section(seed, Search.PLANAR if seed % 3 == 2 else Search.CIRCULAR)
     assert max(gains(section, seed).values()) < SEARCH_SCATTER

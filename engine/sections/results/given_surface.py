@@ -72,8 +72,8 @@ def solve_given(profiles: list[Profile], surface: Circle | Polyline, method: Met
     if fs >= (1 - SAME_FS) * slip.fs:
         return Result(section, method, Status.OK, slip, 1, notes=tuple(notes))
     notes.append(
-        f"FS may be too high: it falls to {fs:.3f} if the surface {how}. If its coordinates were rounded, give more "
-        "digits, or search for the surface."
+        f"FS may be too high: it falls to {fs:.3f} if the surface {how}, and other small changes may lower it "
+        "further. If its coordinates were rounded, give more digits, or search for the surface."
     )
     return Result(section, method, Status.OK, slip, 1, notes=tuple(notes), doubtful_fs=fs)
 

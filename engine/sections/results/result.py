@@ -11,7 +11,7 @@ import numpy as np
 from ..geometry.surfaces import Trials
 from ..geometry.threat import Threat
 from ..model.checks import Point
-from ..model.section import Circle, Direction, Method, Search, Section
+from ..model.section import Circle, Direction, Method, Polyline, Search, Section
 from .answers import Answer
 
 
@@ -182,5 +182,7 @@ class Result:
 
     def may_be_under(self, target: float) -> bool:
         """Whether the true FS may miss a target that this one meets. The notes say why."""
-        is_cut_short = self.slip is not None and self.slip.touches_end and isinstance(self.section.surface, Search)
-        return is_cut_short or (self.doubtful_fs is not None and self.doubtful_fs < target)
+        if self.doubtful_fs is not None:
+            # Each point of a polyline is rounded on its own, and only a few of the combinations were tried.
+            return self.doubtful_fs < target or isinstance(self.section.surface, Polyline)
+        return self.slip is not None and self.slip.touches_end and isinstance(self.section.surface, Search)

@@ -47,6 +47,8 @@ def test_a_plane_just_under_a_seam_is_doubted_with_the_seam_s_fs(slope):
     )
     assert under.fs > 2 * on.fs and under.doubtful_fs == pytest.approx(on.fs, rel=0.02)
     assert under.may_be_under(1.2 * on.fs) and not on.may_be_under(on.fs)
+    # The value quoted is the least of a few tries, and no lower bound.
+    assert under.may_be_under(0.95 * under.doubtful_fs) and "may lower it further" in " ".join(under.notes)
 
 
 def test_a_small_body_does_not_stand_in_for_the_slope_s_own(slope):

@@ -163,8 +163,14 @@ def _summarise(run: Run, order: Order, checked: CheckedLayer, sized: Sequence[Si
         run.warn(
             f"{len(errors)} remedies could not be computed, the first at {errors[0][0].title}. {errors[0][1].note}"
         )
-    if unrepaired:
-        run.warn(f"No one remedy repairs {unrepaired} of the failing results. The note field says why.")
+    on_ground = [site for site, _ in sized if not site.is_off_ground]
+    if off_ground := len(sized) - len(on_ground):
+        run.warn(
+            f"{off_ground} of the failing results get no repair, since the route seems to leave the ground there. "
+            "Mark the bridge or tunnel, or move the centreline onto the road, and check again."
+        )
+    if unrepaired > off_ground:
+        run.warn(f"No one remedy repairs {unrepaired - off_ground} of the failing results. The note field says why.")
     if checked.unchecked or checked.doubtful:
         run.warn(
             f"The check left {checked.unchecked + checked.doubtful} results unchecked or in doubt. "
@@ -175,7 +181,7 @@ def _summarise(run: Run, order: Order, checked: CheckedLayer, sized: Sequence[Si
             f"The section files of {changed} results no longer give the FS in the layer, and the repairs are sized for "
             "the files. Unless you edited them, a later check has replaced them: run this one again, into a new folder."
         )
-    doubted = sum(bool(set(site.doubts.split(",")) - {"", OTHER_CASES, CHANGED_FILE}) for site, _ in sized)
+    doubted = sum(bool(set(site.doubts.split(",")) - {"", OTHER_CASES, CHANGED_FILE}) for site in on_ground)
     if doubted:
         run.warn(f"The check had doubts about {doubted} of the failing results, so their repairs may be too small.")
 

@@ -14,6 +14,10 @@ from .sizing import Repair, size_remedies
 from .works import Fill, Remedy
 
 _OTHER_CASES = " Other design cases of the check may need more."
+_OFF_GROUND = (
+    "No repair is sized, since the route seems to leave the ground here. Mark the bridge or tunnel, or move the "
+    "centreline onto the road, and check again."
+)
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,8 @@ def _proposals(order: Order, site: Worksite, check_cancelled: Callable[[], None]
         check_cancelled()
         return False
 
+    if site.is_off_ground:
+        return [Proposal(remedy.value, _OFF_GROUND) for remedy in order.remedies]
     proposals: list[Proposal] = []
     try:
         if not (site.section or site.cases):

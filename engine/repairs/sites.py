@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..corridor.finding import FALL_LINE
-from ..corridor.status import DOUBTS
+from ..corridor.status import DOUBTS, State
 from ..corridor.trace import Path
 from ..errors import InputError
 from ..geo.wkb import read_wkb
@@ -60,6 +60,10 @@ class Worksite:
     @property
     def lacks_other_cases(self) -> bool:
         return OTHER_CASES in self.doubts.split(",")
+
+    @property
+    def is_off_ground(self) -> bool:
+        return State.OFF_GROUND in self.doubts.split(",")
 
     @property
     def title(self) -> str:
@@ -145,7 +149,7 @@ def read_checked(run: Run) -> CheckedLayer:
         if site.chainage is not None and site.kind != FALL_LINE:
             stations[site.line_id][site.chainage] = site
         # Other mechanisms were tried only under the check's own target.
-        may_fail = site.fs < math.inf and site.target > (row.number("target_fs") or math.inf)
+        may_fail = site.fs < math.inf and site.target > (row.number("target_fs") or math.inf) and not site.is_off_ground
         text = _section_text(run, row, site) if site.fs < site.target or may_fail else ""
         if site.fs < site.target or "other_mechanisms_under" in text:
             is_from_file = text != row.text("section") and not row.text("cases")

@@ -101,6 +101,11 @@ def _conclusion(order: Order, checked: CheckedLayer, stretches: Sequence[Failing
         if hopeless and len(stretches) > 1:
             numbers = listed(hopeless) if len(hopeless) <= 12 else f"{', '.join(hopeless[:12])} and others"
             yield f"No one remedy repairs the whole of no. {numbers}: remedies must be combined, or others found."
+    if off_ground := [str(s.number) for s in stretches if any(site.is_off_ground for site, _ in s.sized)]:
+        yield (
+            f"The route seems to leave the ground in no. {listed(off_ground)}, as on a bridge that is not marked. "
+            "No repair is sized where it does."
+        )
     if checked.chosen_by:
         yield f"This covers only the results in {checked.chosen_by}. The rest of the check may need repairs too."
     if any(CHANGED_FILE in site.doubts for stretch in stretches for site, _ in stretch.sized):

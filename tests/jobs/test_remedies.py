@@ -43,6 +43,19 @@ def chainages_and_offsets(feature, crs=UTM):
     return ((np.column_stack(reproject(crs, UTM, *points.T[:2])) - ORIGIN) @ np.column_stack([AHEAD, RIGHTWARD])).T
 
 
+def test_ground_that_the_route_does_not_stand_on_gets_no_repair(checked, tmp_path):
+    fields = "geom, section_id, chainage, side, fs, target_fs, from_m, to_m, section, 'skew,off_ground' AS doubts"
+    outputs = {"OUTPUT": tmp_path / "r.gpkg", "OUTPUT_STRETCHES": tmp_path / "s.gpkg", "REPORT": tmp_path / "r.html"}
+    inputs = {"INPUT": copied(checked, tmp_path / "bridge.gpkg", fields), "WORKERS": 1}
+    outcome = run_in_qgis("remedies", {**inputs, **outputs})
+    assert (outcome["FAILING"], outcome["UNREPAIRED"]) == (1, 1) and outcome.warning("leave the ground")
+    assert [(row["amount"], "leave the ground" in row["note"]) for row in read_features(outputs["OUTPUT"])] == [
+        (None, True)
+    ] * 4
+    assert {row["volume"] for row in read_features(outputs["OUTPUT_STRETCHES"])} == {None}
+    assert "leave the ground in no. 1" in outputs["REPORT"].read_text(encoding="utf-8")
+
+
 def test_a_cut_and_a_fill_are_repaired_measured_mapped_and_reported(checked, tmp_path):
     names = {"OUTPUT": "r.gpkg", "OUTPUT_STRETCHES": "s.gpkg", "OUTPUT_LINES": "l.gpkg", "OUTPUT_FOLDER": "files"}
     outputs = {key: tmp_path / name for key, name in {**names, "REPORT": "r.html", "OUTPUT_DXF": "r.dxf"}.items()}

@@ -28,7 +28,7 @@ _WIDEST_HOLE = 3.0  # half widths; a wider gap is the edge of the data
 _NEARBY = 60.0  # m along the route, each way
 _FOLLOWED = 2.0  # half widths out, beyond which a slip on such a slope matters only if it threatens the route
 _RIVAL = 1.15  # slips within this of a side's least estimate must fit in its section
-# The gradient at the end of the data is the steepest over any run between these, in m. A slope may only just have begun.
+# A slope may only just have begun where the data ends, so the steepest run counts, of any length between these in m.
 _END_RUNS = (1.0, 4.0)
 _ROUGHNESS = 0.3  # m; a lesser rise over one of the shorter runs is no sign of a slope
 _MAY_STEEPEN = 1.25  # beyond the data

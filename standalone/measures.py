@@ -12,7 +12,7 @@ import numpy as np
 import pyogrio
 import shapely
 
-_LINE_M, _MULTILINE_M = 2002, 2005
+_LINE_M, _MULTILINE_M, _WITH_Z = 2002, 2005, 1000
 
 
 def of_shapes(shapes: Any) -> list[np.ndarray | None]:
@@ -42,14 +42,12 @@ def in_file(path: str, layer: str) -> dict[int, np.ndarray]:
 
 def line_with_measures(shape: Any, measures: np.ndarray) -> bytes:
     """ISO WKB, as QGIS gives it."""
-    lines, start = [], 0
-    for points in map(shapely.get_coordinates, shapely.get_parts(shape)):
+    lines, start, more = [], 0, _WITH_Z * shape.has_z
+    for part in shapely.get_parts(shape):
+        points = shapely.get_coordinates(part, include_z=shape.has_z)
         own, start = measures[start : start + len(points)], start + len(points)
-        lines.append(
-            struct.pack("<BII", 1, _LINE_M, len(points)) + np.column_stack([points, own]).astype("<f8").tobytes()
-        )
-    return (
-        lines[0]
-        if shape.geom_type == "LineString"
-        else struct.pack("<BII", 1, _MULTILINE_M, len(lines)) + b"".join(lines)
-    )
+        header = struct.pack("<BII", 1, _LINE_M + more, len(points))
+        lines.append(header + np.column_stack([points, own]).astype("<f8").tobytes())
+    if shape.geom_type == "LineString":
+        return lines[0]
+    return struct.pack("<BII", 1, _MULTILINE_M + more, len(lines)) + b"".join(lines)

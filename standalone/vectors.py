@@ -64,7 +64,7 @@ class FrameFeatures:
         for index in np.flatnonzero(wanted).tolist():
             shape = shapes[index]
             valid = shape is None or shapely.get_dimensions(shape) < 2 or shape.is_valid
-            wkb = b"" if shape is None or (near and shape.is_empty) else shapely.to_wkb(shape, output_dimension=2)
+            wkb = b"" if shape is None or (near and shape.is_empty) else shapely.to_wkb(shape, output_dimension=3)
             own = self.measures[index]
             if (
                 own is not None

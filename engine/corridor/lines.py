@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from .trace import Path, Trace, measured, step_lengths
 _NAME_FIELDS = ("name", "road", "route", "ref", "label")
 # A drawn line whose ends are nearer than this share of its length is a road, not a section.
 _WINDING = 0.9
+_NO_HEIGHT = -9999.0
 _CAD_SUFFIXES = (".dxf", ".dwg", ".dgn")
 _CAD_FIELDS = ("subclasses", "entityhandle")  # these stay with a drawing that was saved in another format
 
@@ -28,6 +29,7 @@ class Line(NamedTuple):
     feature: Feature
     path: Path
     measures: np.ndarray | None  # at the path's points
+    heights: np.ndarray  # likewise; NaN where it has no Z
 
 
 def read_lines(run: Run, metric: GroundMetric) -> list[Line]:
@@ -40,10 +42,10 @@ def read_lines(run: Run, metric: GroundMetric) -> list[Line]:
         parts = read_wkb(feature.wkb)
         has_any |= bool(parts.lines)
         mixed += bool(parts.lines and (parts.points or parts.polygons))
-        for points, measures in zip(parts.lines or [np.empty((0, 2))], parts.measures or [None]):
+        for points, m, z in zip(parts.lines or [np.empty((0, 2))], parts.measures or [None], parts.heights or [None]):
             broken += not np.isfinite(points).all()
             path = measured(metric, points)
-            lines.append(Line(feature, path, _at_points(metric, path, points, measures)))
+            lines.append(Line(feature, path, _measures(metric, path, points, m), _heights(metric, path, points, z)))
     drawn = [line.path.points for line in lines if line.path.length]
     if lines and not has_any:
         raise InputError(f"{layer.name} has no lines. Give a line layer, and check its filter and selection.")
@@ -73,15 +75,26 @@ def _warn_of_drawing(run: Run, layer: Features, lines: list[Line]) -> None:
         )
 
 
-def _at_points(metric: GroundMetric, path: Path, points: np.ndarray, measures: np.ndarray | None) -> np.ndarray | None:
-    """M at the points of the path, which may be more or fewer than were drawn; None unless it changes along it."""
-    if measures is None or not path.length or not np.isfinite(points).all():
-        return None
+def _at_points(metric: GroundMetric, path: Path, points: np.ndarray, values: np.ndarray, known: Any) -> np.ndarray:
+    """The values at the points of the path, which may be more or fewer than were drawn."""
     along = np.concatenate([[0], step_lengths(metric, points[:-1], np.diff(points, axis=0)).cumsum()])
-    known = np.abs(measures) < 1e30  # shapefiles mark a missing M with -1e38
-    if not (known[0] and known[-1]) or measures[0] == measures[-1]:
+    return np.asarray(np.interp(path.distances / path.length, along[known] / along[-1], values[known]))
+
+
+def _measures(metric: GroundMetric, path: Path, points: np.ndarray, m: np.ndarray | None) -> np.ndarray | None:
+    """None unless M changes along the line."""
+    if m is None or not path.length or not np.isfinite(points).all():
         return None
-    return np.asarray(np.interp(path.distances / path.length, along[known] / along[-1], measures[known]))
+    known = np.abs(m) < 1e30  # shapefiles mark a missing M with -1e38
+    return _at_points(metric, path, points, m, known) if known[0] and known[-1] and m[0] != m[-1] else None
+
+
+def _heights(metric: GroundMetric, path: Path, points: np.ndarray, z: np.ndarray | None) -> np.ndarray:
+    if z is None or not path.length or not np.isfinite(points).all():
+        return np.full(len(path.points), np.nan)
+    # Drawings and shapefiles give 0 or a no-data code to a point without a height.
+    is_height = (z != 0) & (z > _NO_HEIGHT) & (z < 1e30)
+    return _at_points(metric, path, points, np.where(is_height, z, np.nan), slice(None))
 
 
 def _attribute(feature: Feature, *wanted: str) -> object:
@@ -106,7 +119,7 @@ def drawn_traces(run: Run, metric: GroundMetric) -> list[Trace]:
     if not lines:  # no error: in a model, an earlier step may rightly have found nothing to check
         run.warn(f"{run['INPUT'].name} has no features, so nothing is checked. Is that its filter or selection?")
     chords = (
-        step_lengths(metric, p.points[:1], p.points[-1:] - p.points[:1])[0] / p.length for _, p, _ in lines if p.length
+        step_lengths(metric, p.points[:1], p.points[-1:] - p.points[:1])[0] / p.length for _, p, *_ in lines if p.length
     )
     winding = sum(chord < _WINDING for chord in chords)
     if winding:
@@ -132,5 +145,5 @@ def drawn_traces(run: Run, metric: GroundMetric) -> list[Trace]:
             _number(feature, "chainage"),
             path,
         )
-        for position, (number, (feature, path, _)) in enumerate(zip(numbers, lines), 1)
+        for position, (number, (feature, path, *_)) in enumerate(zip(numbers, lines), 1)
     ]

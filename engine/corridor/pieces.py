@@ -51,6 +51,7 @@ _NOT_ON_IT = re.compile(
 )
 # OpenStreetMap's other kinds, which count only in a field that is named for bridges or tunnels.
 _KINDS = re.compile(r"aqueduct|boardwalk|cantilever|covered|movable|trestle|building passage|avalanche protector")
+_ROUNDABOUTS = ("roundabout", "circular")
 _OSM_TAG = re.compile(r'"(\w+)"=>"([^"]*)"')
 
 
@@ -63,13 +64,15 @@ class Piece:
     is_roundabout: bool
     measures: np.ndarray | None  # M at the path's points
     start: float  # from the start field; NaN without one
+    heights: np.ndarray  # Z at the path's points; NaN where it has none
 
     def part(self, first: int, last: int) -> Piece:
         """From one of its points to another, backwards if the last comes before the first."""
         index = np.arange(first, last + (1 if last > first else -1), 1 if last > first else -1)
         along = self.path.distances[index]
         measures = None if self.measures is None else self.measures[index]
-        return replace(self, path=Path(self.path.points[index], np.abs(along - along[0])), measures=measures)
+        path = Path(self.path.points[index], np.abs(along - along[0]))
+        return replace(self, path=path, measures=measures, heights=self.heights[index])
 
     def turned(self) -> Piece:
         return self.part(len(self.path.points) - 1, 0)
@@ -86,7 +89,7 @@ def read_pieces(run: Run, metric: GroundMetric) -> list[Piece]:
     roads, names = fields.roads_and_names()
     junctions = fields.texts(fields.usual(("junction",)))
     return [
-        Piece(line.path, road, name, is_structure, junction in ("roundabout", "circular"), line.measures, start)
+        Piece(line.path, road, name, is_structure, junction in _ROUNDABOUTS, line.measures, start, line.heights)
         for line, road, name, is_structure, junction, start in zip(
             lines, roads, names, fields.structures(), junctions, fields.starts()
         )

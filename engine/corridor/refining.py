@@ -222,7 +222,9 @@ class PostCheck:
                     self._doubt(own_side[0], State.SKEW)
                 continue
             may_be_least = line.estimate < _SURELY_SAFE * _SCREEN_BIAS and _may_be_lower(line.estimate, least, tried)
-            has_passed = any(1 <= margin < math.inf and _is_same(line.estimate, other, margin) for other, margin in tried)
+            has_passed = any(
+                1 <= margin < math.inf and _is_same(line.estimate, other, margin) for other, margin in tried
+            )
             if may_be_least or (needed and not has_passed):
                 row = self._examine_line(line)
                 tried.append((line.estimate, _margin(row)))

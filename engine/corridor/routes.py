@@ -31,6 +31,7 @@ class Route:
     joints: np.ndarray  # the chainages between its pieces
     names: tuple[str, ...]  # of each piece
     structures: tuple[Span, ...]  # marked bridges and tunnels
+    heights: np.ndarray  # rows of chainage and the line's own Z, which is NaN where it has none
     off_ground: tuple[Span, ...] = ()  # where it seems to leave the ground, though none is marked
 
     def name_at(self, chainage: float) -> str:
@@ -142,4 +143,5 @@ def _route(metric: GroundMetric, line_id: int, chain: Sequence[Piece], start_cha
         limits[1:-1],
         tuple(piece.name for piece in chain),
         tuple((float(start), float(end)) for start, end in limits[changes].reshape(-1, 2)),
+        np.stack([np.maximum.accumulate(chainage(along)), np.concatenate([piece.heights for piece in chain])]),
     )

@@ -17,12 +17,13 @@ _WITH_Z = 1000
 
 @dataclass
 class Parts:
-    """A geometry's single parts as x, y arrays. Z is dropped, and so is M except along lines."""
+    """A geometry's single parts as x, y arrays. Z and M are kept only along lines."""
 
     points: list[np.ndarray] = field(default_factory=list)
     lines: list[np.ndarray] = field(default_factory=list)
     polygons: list[list[np.ndarray]] = field(default_factory=list)
     measures: list[np.ndarray | None] = field(default_factory=list)  # for each line
+    heights: list[np.ndarray | None] = field(default_factory=list)  # likewise
 
 
 def read_wkb(wkb: bytes) -> Parts:
@@ -44,7 +45,8 @@ class _Reader:
         code = self._integer()
         # Extra dimensions are marked by thousands (ISO) or by the two top bits (OGR, PostGIS).
         thousands, kind = divmod(code & 0xFFFF, 1000)
-        dimensions = 2 + (0, 1, 1, 2)[thousands] + (code >> 31 & 1) + (code >> 30 & 1)
+        has_z, has_m = thousands % 2 or code >> 31 & 1, thousands // 2 or code >> 30 & 1
+        dimensions = 2 + has_z + has_m
         if kind == _POINT:
             point = self._coordinates(1, dimensions)[0]
             if np.isfinite(point).all():
@@ -52,7 +54,8 @@ class _Reader:
         elif kind == _LINE:
             values = self._values(self._integer(), dimensions)
             parts.lines.append(values[:, :2].astype(float))
-            parts.measures.append(values[:, -1].astype(float) if thousands >= 2 or code >> 30 & 1 else None)
+            parts.measures.append(values[:, -1].astype(float) if has_m else None)
+            parts.heights.append(values[:, 2].astype(float) if has_z else None)
         elif kind in (_POLYGON, _TRIANGLE):
             parts.polygons.append([self._coordinates(self._integer(), dimensions) for _ in range(self._integer())])
         elif kind in _COLLECTIONS:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..corridor.off_ground import with_heights_compared
 from ..corridor.parameters import ANALYSIS, GROUND_MODEL, HALF_WIDTH, NETWORK, REFINE, SPACING
 from ..corridor.routes import read_routes
 from ..job import Job
@@ -117,7 +118,7 @@ PARAMETERS = (
 
 def work(run: Run) -> None:
     terrain = open_terrain(run)
-    survey_routes(run, terrain, read_routes(run, terrain.metric))
+    survey_routes(run, terrain, with_heights_compared(run, terrain, read_routes(run, terrain.metric)))
 
 
 JOB = Job(

@@ -96,6 +96,20 @@ def test_a_route_is_doubtful_wherever_it_leaves_the_ground_unmarked(check, heigh
     assert found.warning("leaves the ground at 1 place")
 
 
+@pytest.mark.parametrize(
+    ("deck", "warning"),
+    [(100, "22 to 78 m of route 1"), (147, "Check their unit and datum"), (0, None)],
+    ids=["level", "on another datum", "no heights"],
+)
+def test_a_line_s_own_heights_show_a_viaduct_over_a_gentle_valley(check, deck, warning):
+    """The valley's sides fall at 1 in 10, so it is over 2 m deep from 21 to 79 m. The line is read every 2 m."""
+    road = {"type": "LineString", "coordinates": [[WEST + at, NORTH, deck] for at in (0, 100)]}, {"n": 1}
+    quick = {"COHESION": 90, "SPACING": 50, "HALF_WIDTH": 10, "REFINE": False, "both": deck == 100}
+    found = check(along((1, 0), (50, -4.9), (99, 0)), road, **quick)
+    assert [row["status"] == "off_ground" for row in found.rows[::2]] == [False, deck == 100, False]
+    assert found.warning(warning) if warning else not any("heights" in said for said in found.warnings)
+
+
 def test_the_weakest_place_of_brittany_is_said_to_be_off_the_ground(run, tmp_path):
     road = part_of(site("brittany") / "centreline.gpkg", 410, 435, tmp_path / "road.geojson")
     inputs = {"DEM": site("brittany") / "dem.tif", "INPUT": road, "SCOPE": 1, "HALF_WIDTH": 25, "WORKERS": 1}

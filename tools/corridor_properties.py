@@ -30,8 +30,9 @@ _SECTION = """## Worse ground and less information
 
 Each of {count} seeded terrains is checked every 20 m, and then again with one change. "Turned safe" counts the metres
 of route that failed before the change and pass, or have nothing to slide, after it. Each void lies on a slip that
-failed, and a cropped DEM ends on one. The last two rows start from a check every 2 m. Where FS is within about 1% of the target, the spacing can
-decide the verdict, since ground that the screen rates alike is searched only once.
+failed, and a cropped DEM ends on one. The last two rows start from a check every 2 m. Where FS is within about 1% of
+the target, the spacing can still decide the verdict: ground that the screen rates alike is searched only once, and
+long fall lines are screened only every 4 or 10 m and at the regular sections.
 
 {table}
 """

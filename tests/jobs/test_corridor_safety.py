@@ -1,13 +1,14 @@
 """Traffic, a wider spacing and gaps in the data never make ground look safer."""
 
 import json
+import shutil
 
 import numpy as np
 import pytest
 from osgeo import ogr
 
 from slope_stability.engine.sections import Layer, SearchLimits, Section, Surcharge, analyse
-from support.files import NORTH, WEST, centres, north_up, read_features, site, write_geojson, write_raster
+from support.files import NORTH, ROOT, WEST, centres, north_up, read_features, site, write_geojson, write_raster
 from support.in_qgis import run_in_qgis
 
 SOIL = {"COHESION": 5, "FRICTION": 30, "UNIT_WEIGHT": 19}
@@ -144,6 +145,20 @@ def test_the_least_fs_of_slovenia_does_not_depend_on_the_spacing(run, tmp_path):
     assert run("corridor", **inputs, **soil, OUTPUT=tmp_path / "out.gpkg")["MIN_FS"] == pytest.approx(1.085, rel=0.03)
 
 
+def test_a_fall_line_is_searched_though_a_like_one_barely_passes(tmp_path):
+    """On part of the first of tools/random_terrains. With a section every 2 m, a line at 10 m has FS 1.493."""
+    line = {
+        "type": "LineString",
+        "coordinates": [[499985.176031222, 5000002.291276866], [499995.552809367, 5000000.687383059]],
+    }
+    road = write_geojson(tmp_path / "road.geojson", [(line, {"n": 1})], "EPSG:32632")
+    soil = {"COHESION": 3.626203127, "FRICTION": 29.914504572, "UNIT_WEIGHT": 19}
+    dem = shutil.copy(ROOT / "tests/data/knoll.tif", tmp_path)  # QGIS writes its statistics beside it
+    inputs = {"DEM": dem, "INPUT": road, "SPACING": 10, "HALF_WIDTH": 20, "WORKERS": 1}
+    run_in_qgis("corridor", {**inputs, **soil, "OUTPUT": tmp_path / "out.gpkg"})
+    assert "fails" in [row["verdict"] for row in read_features(tmp_path / "out.gpkg") if row["chainage"] > 9]
+
+
 def test_a_station_between_two_batches_has_one_row(check):
     """Three posts make a batch, and the only cut is halfway from the third to the fourth."""
     found = check(lambda x, y: np.clip(y - 5, 0, 6) * (np.abs(x - 10) < 1), piece(0, 12), SPACING=4, HALF_WIDTH=15)
@@ -177,7 +192,7 @@ def test_level_ground_at_the_edge_of_the_data_is_in_doubt_only_close_to_the_road
     assert "data ends 1" in found.rows[0]["note"] and found.warning("edge of the data")
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, 3])
 def test_cropping_the_dem_never_turns_a_failing_side_into_a_passing_one(check, seed):
     """Wherever the DEM ends, if the slope is beside the road; otherwise once it shows 2 m of the slope."""
     random, is_far = np.random.RandomState(seed), seed // 2

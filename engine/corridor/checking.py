@@ -137,9 +137,7 @@ class Checker:
             return fault
         reaches = np.abs(x[where][_on(side, x[where])]).max()
         lost = self._lost(cut, where, side)
-        lacks_soil = (
-            side and np.ptp(z[lost]) > LEVEL if (lost & ~cut.usable).sum() * np.diff(x).mean() > NOTABLE_GAP else False
-        )
+        lacks_soil = side and (lost & ~cut.usable).sum() * np.diff(x).mean() > NOTABLE_GAP and np.ptp(z[lost]) > LEVEL
         return fault if lacks_soil or reaches < max(self.brief.half_formation, 1.0) else where
 
     def _lost(self, cut: Cut, where: slice, side: str) -> np.ndarray:

@@ -72,6 +72,10 @@ class Finding:
         return self.other.get("fs", self.fs)
 
     @property
+    def least_slip(self) -> list[list[float]]:
+        return list(self.other.get("slip", self.slip))
+
+    @property
     def margin(self) -> float:
         """The least FS over the target; inf without one."""
         return math.inf if self.least_fs is None else self.least_fs / self.target_fs

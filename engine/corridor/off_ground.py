@@ -40,9 +40,9 @@ class _Step(NamedTuple):
 
 def off_ground(terrain: Terrain, route: Route) -> tuple[Span, ...]:
     """In order of chainage, and apart from each other. It includes what the route already has."""
-    first, last = route.path.distances[[0, -1]].tolist()
+    first, last = route.ends
     steps, found = list(_steps(*_ground_along(terrain, route), _lowest_step(terrain))), list(route.off_ground)
-    for start, end in np.concatenate([[first], np.ravel(route.structures), [last]]).reshape(-1, 2).tolist():
+    for start, end in route.between_structures:
         own = [step for step in steps if start <= (step.start + step.end) / 2 <= end]
         found += _spans(own, start, end, (start > first, end < last))
     spans: list[Span] = []
@@ -86,7 +86,7 @@ def _lowest_step(terrain: Terrain) -> float:
 
 def _ground_along(terrain: Terrain, route: Route) -> tuple[np.ndarray, np.ndarray]:
     """Chainages, and the heights there; NaN on marked structures."""
-    first, last = route.path.distances[[0, -1]].tolist()
+    first, last = route.ends
     chainages = np.linspace(first, last, math.ceil((last - first) / _STEP) + 1)
     heights = []
     for some in np.array_split(chainages, math.ceil(len(chainages) / _POINTS_AT_ONCE)):

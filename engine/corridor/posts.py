@@ -118,7 +118,7 @@ class Legs(Sequence[Leg]):
         number = int(self._firsts.searchsorted(index, "right")) - 1
         route, first = self._routes[number], (index - self._firsts[number]) * _POSTS_PER_LEG
         posts = tuple(self._post(route, *row) for row in self._plans[number][first : first + _POSTS_PER_LEG].tolist())
-        start, end = np.clip([posts[0].start - _FORMATION_REACH, posts[-1].end + _FORMATION_REACH], *_ends(route))
+        start, end = np.clip([posts[0].start - _FORMATION_REACH, posts[-1].end + _FORMATION_REACH], *route.ends)
         chainages = np.linspace(start, end, math.ceil((end - start) / STATION_STEP) + 1)
         gaps = (
             tuple(s for s in spans if s[0] <= end and s[1] >= start) for spans in (route.structures, route.off_ground)
@@ -137,7 +137,7 @@ class Legs(Sequence[Leg]):
             end,
             stations_at(self._metric, route, chainages),
             int(chainages.searchsorted(chainage)),
-            np.round((chainages - _ends(route)[0]) / STATION_STEP).astype(int),
+            np.round((chainages - route.ends[0]) / STATION_STEP).astype(int),
             tuple(route.name_at(at) for at in chainages.tolist()),
             bool(covered),
             tuple(portals),
@@ -151,7 +151,7 @@ def _station_chainages(
 
     They are the same places at any spacing, so that a wider spacing passes over no ground.
     """
-    first, last = _ends(route)
+    first, last = route.ends
     low, high = start + _CLEAR_OF_STRUCTURE * at_structure[0], end - _CLEAR_OF_STRUCTURE * at_structure[1]
     steps = np.arange(
         math.ceil((low - first) / STATION_STEP - 1e-6), math.floor((high - first) / STATION_STEP + 1e-6) + 1
@@ -163,16 +163,12 @@ def _station_chainages(
     return np.sort(found)
 
 
-def _ends(route: Route) -> tuple[float, float]:
-    return float(route.path.distances[0]), float(route.path.distances[-1])
-
-
 def _plan(route: Route, regular: np.ndarray, first_id: int, adds_ends: bool) -> np.ndarray:
     """A row for each post, in order: chainage, section id, from, to, and whether it is on a structure."""
     ids, covered = first_id + np.arange(len(regular)), route.on_structure(regular, _CLEAR_OF_STRUCTURE / 2)
     rows = [np.column_stack([regular, ids, regular, regular, covered])[covered]]
-    first, last = _ends(route)
-    for start, end in np.concatenate([[first], np.ravel(route.structures), [last]]).reshape(-1, 2):
+    first, last = route.ends
+    for start, end in route.between_structures:
         inside = ~covered & (regular >= start) & ((regular <= end) | (end == last > start))
         posts = list(zip(regular[inside].tolist(), ids[inside].tolist()))
         inset = min(_CLEAR_OF_STRUCTURE, (end - start) / 2)

@@ -254,12 +254,12 @@ class PostCheck:
         metres = in_metres(post)
         loaded = loaded_spans(self._leg, line.anchor, line.heading, line.formation, metres) if line.formation else []
         checks = self._lengthened(blank, limits, loaded, [min(line.half_length, self._longest)] * 2, path)
+        chainage = float(self._chainages[line.station])
         for finding, _, wants, touches_data_edge in checks:
             if (any(wants) or touches_data_edge) and finding.margin < _SURELY_SAFE:
                 finding.add(State.TOUCHES_END)
-            chainage = float(self._chainages[line.station])
             span = [max(chainage - _FALL_LINE_SHARE, post.start), min(chainage + _FALL_LINE_SHARE, post.end)]
-            ends = (finding.other or vars(finding))["slip"]
+            ends = finding.least_slip
             for end in ends[:1] + ends[-1:]:
                 offsets = (self._leg.road.points - end[:2]) @ metres
                 span.append(float(self._leg.road.distances[np.hypot(*offsets.T).argmin()]))
@@ -267,8 +267,7 @@ class PostCheck:
             if self._is_off_ground[line.station] or overlaps(self._leg.off_ground, min(span), max(span)):
                 finding.add(State.OFF_GROUND)
         row = [check.finding for check in checks]
-        worst = governing(row)
-        if slip := (worst.other or vars(worst))["slip"]:
+        if slip := governing(row).least_slip:
             # The anchor may be on the formation, or across it from the slip.
             middle = np.mean([slip[0][:2], slip[-1][:2]], axis=0)
             offset = ((middle - post.stations.centres[line.station]) @ metres)[0]

@@ -34,6 +34,16 @@ class Route:
     heights: np.ndarray  # rows of chainage and the line's own Z, which is NaN where it has none
     off_ground: tuple[Span, ...] = ()  # where it seems to leave the ground, though none is marked
 
+    @property
+    def ends(self) -> Span:
+        return float(self.path.distances[0]), float(self.path.distances[-1])
+
+    @property
+    def between_structures(self) -> list[list[float]]:
+        """From and to, for the route before, between and after its marked structures."""
+        first, last = self.ends
+        return list(np.concatenate([[first], np.ravel(self.structures), [last]]).reshape(-1, 2).tolist())
+
     def name_at(self, chainage: float) -> str:
         return self.names[int(self.joints.searchsorted(chainage, "right"))]
 

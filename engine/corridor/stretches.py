@@ -85,10 +85,9 @@ def stretches_of(route: Route, claims: Sequence[Claim], findings: Sequence[Findi
 
 def _pieces(route: Route, claims: Sequence[Claim]) -> Iterator[tuple[int, str, float, float, list[Claim]]]:
     """(rank of the verdict, name, from, to, claims) between every two chainages at which anything changes."""
-    first, last = route.path.distances[[0, -1]].tolist()
-    ends = {end for span in (*claims, *route.structures, *route.off_ground) for end in span[:2]} | set(
-        route.joints.tolist()
-    )
+    first, last = route.ends
+    spans = [*(claim[:2] for claim in claims), *route.structures, *route.off_ground]
+    ends = {*itertools.chain(*spans), *route.joints.tolist()}
     limits = [first]
     for end in sorted(ends):
         limits += [end] * (limits[-1] + _SHORTEST < end < last - _SHORTEST)

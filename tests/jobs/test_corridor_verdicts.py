@@ -151,8 +151,10 @@ def test_a_centreline_that_climbs_impossibly_draws_a_warning(check):
     assert check(ravine, length=21, REFINE=False).warning("climbs")
 
 
-@pytest.mark.parametrize(("crest", "verdict"), [(12, "passes"), (40, "doubtful")])
-def test_a_side_ends_at_the_data_and_is_doubtful_only_if_its_slope_goes_on(check, crest, verdict):
+@pytest.mark.parametrize(("crest", "verdict"), [(8, "passes"), (12, "doubtful"), (40, "doubtful")])
+def test_a_side_ends_at_the_data_and_is_doubtful_only_if_its_slope_may_go_on(check, crest, verdict):
+    """A crest at 12 m may be a bench: a 5 m face behind it would lie at 25° from the road. At 8 m, at under 20°."""
+
     def strip(chainage, offset):
         return np.where(np.abs(offset) < 19, left((5, 0), (crest, (crest - 5) / 2))(chainage, offset), np.nan)
 

@@ -1,13 +1,14 @@
 """Traffic, a wider spacing and gaps in the data never make ground look safer."""
 
 import json
+import shutil
 
 import numpy as np
 import pytest
 from osgeo import ogr
 
 from slope_stability.engine.sections import Layer, SearchLimits, Section, Surcharge, analyse
-from support.files import NORTH, WEST, centres, north_up, read_features, site, write_geojson, write_raster
+from support.files import NORTH, ROOT, WEST, centres, north_up, read_features, site, write_geojson, write_raster
 from support.in_qgis import run_in_qgis
 
 SOIL = {"COHESION": 5, "FRICTION": 30, "UNIT_WEIGHT": 19}
@@ -96,6 +97,20 @@ def test_a_route_is_doubtful_wherever_it_leaves_the_ground_unmarked(check, heigh
     assert found.warning("leaves the ground at 1 place")
 
 
+@pytest.mark.parametrize(
+    ("deck", "warning"),
+    [(100, "22 to 78 m of route 1"), (147, "Check their unit and datum"), (0, None)],
+    ids=["level", "on another datum", "no heights"],
+)
+def test_a_line_s_own_heights_show_a_viaduct_over_a_gentle_valley(check, deck, warning):
+    """The valley's sides fall at 1 in 10, so it is over 2 m deep from 21 to 79 m. The line is read every 2 m."""
+    road = {"type": "LineString", "coordinates": [[WEST + at, NORTH, deck] for at in (0, 100)]}, {"n": 1}
+    quick = {"COHESION": 90, "SPACING": 50, "HALF_WIDTH": 10, "REFINE": False, "both": deck == 100}
+    found = check(along((1, 0), (50, -4.9), (99, 0)), road, **quick)
+    assert [row["status"] == "off_ground" for row in found.rows[::2]] == [False, deck == 100, False]
+    assert found.warning(warning) if warning else not any("heights" in said for said in found.warnings)
+
+
 def test_the_weakest_place_of_brittany_is_said_to_be_off_the_ground(run, tmp_path):
     road = part_of(site("brittany") / "centreline.gpkg", 410, 435, tmp_path / "road.geojson")
     inputs = {"DEM": site("brittany") / "dem.tif", "INPUT": road, "SCOPE": 1, "HALF_WIDTH": 25, "WORKERS": 1}
@@ -130,6 +145,20 @@ def test_the_least_fs_of_slovenia_does_not_depend_on_the_spacing(run, tmp_path):
     assert run("corridor", **inputs, **soil, OUTPUT=tmp_path / "out.gpkg")["MIN_FS"] == pytest.approx(1.085, rel=0.03)
 
 
+def test_a_fall_line_is_searched_though_a_like_one_barely_passes(tmp_path):
+    """On part of the first of tools/random_terrains. With a section every 2 m, a line at 10 m has FS 1.493."""
+    line = {
+        "type": "LineString",
+        "coordinates": [[499985.176031222, 5000002.291276866], [499995.552809367, 5000000.687383059]],
+    }
+    road = write_geojson(tmp_path / "road.geojson", [(line, {"n": 1})], "EPSG:32632")
+    soil = {"COHESION": 3.626203127, "FRICTION": 29.914504572, "UNIT_WEIGHT": 19}
+    dem = shutil.copy(ROOT / "tests/data/knoll.tif", tmp_path)  # QGIS writes its statistics beside it
+    inputs = {"DEM": dem, "INPUT": road, "SPACING": 10, "HALF_WIDTH": 20, "WORKERS": 1}
+    run_in_qgis("corridor", {**inputs, **soil, "OUTPUT": tmp_path / "out.gpkg"})
+    assert "fails" in [row["verdict"] for row in read_features(tmp_path / "out.gpkg") if row["chainage"] > 9]
+
+
 def test_a_station_between_two_batches_has_one_row(check):
     """Three posts make a batch, and the only cut is halfway from the third to the fourth."""
     found = check(lambda x, y: np.clip(y - 5, 0, 6) * (np.abs(x - 10) < 1), piece(0, 12), SPACING=4, HALF_WIDTH=15)
@@ -155,9 +184,24 @@ def test_a_void_that_hides_a_failing_slope_is_a_doubt(check, ground, is_void):
     assert check(with_void(ground, is_void)).at(0)["status"] == "near_void"
 
 
-def test_a_side_that_ends_at_the_edge_of_the_data_says_so(check):
-    found = check(with_void(KNOLL, lambda x, y: y > 12))
+@pytest.mark.parametrize(("edge", "status"), [(12, "near_void"), (18, "flat")])
+def test_level_ground_at_the_edge_of_the_data_is_in_doubt_only_close_to_the_road(check, edge, status):
+    """Debris from the crest of a 5 m cut at 45° gets 5 / tan 20° - 5 = 8.7 m past its toe. The road ends at 5 m."""
+    found = check(with_void(left((0, 0)), lambda x, y: y > edge), both=False)
+    assert found.rows[0]["status"] == status
     assert "data ends 1" in found.rows[0]["note"] and found.warning("edge of the data")
+
+
+@pytest.mark.parametrize("seed", [0, 3])
+def test_cropping_the_dem_never_turns_a_failing_side_into_a_passing_one(check, seed):
+    """Wherever the DEM ends, if the slope is beside the road; otherwise once it shows 2 m of the slope."""
+    random, is_far = np.random.RandomState(seed), seed // 2
+    toe, height = random.randint(25, 35) if is_far else random.randint(5, 13), random.choice([-1, 1]) * 25
+    # This soil, with a friction angle of 30°, cannot hold 25 m at 34° or more with an FS of 1.5.
+    ground = left((toe, 0), (toe + 25 * random.uniform(1, 1.5), height))
+    for edge in (toe + 2, random.uniform(toe + 2, 50) if is_far else random.uniform(5, toe)):
+        cropped = with_void(ground, lambda x, y, edge=edge: y > edge)
+        assert check(cropped, both=False, SCOPE=seed % 2).rows[0]["verdict"] not in SAFE
 
 
 @pytest.mark.parametrize("seed", [1])

@@ -42,7 +42,7 @@ def plan(brief: Brief, findings: Sequence[Finding], stretches: Sequence[Stretch]
     lines = [line for _, line in (*sections, *bands)]
     figure = new_figure(7.6, 7.6)
     axes = figure.add_subplot()
-    spots = [np.mean((finding.other or vars(finding))["slip"], axis=0)[:2] for finding in marked]
+    spots = [np.mean(finding.least_slip, axis=0)[:2] for finding in marked]
     # A few sections run far up a hillside, and would leave the route a speck.
     longest = 1.5 * np.median([np.ptp(line, axis=0).max() for _, line in sections])
     framed = [line for _, line in sections if not bands or np.ptp(line, axis=0).max() <= longest]

@@ -43,8 +43,8 @@ class Job:
     def run(self, values: Mapping[str, Any], host: Host, feedback: Feedback, executor: Executor) -> Run:
         """Outputs appear together when everything has worked, or not at all."""
         checked = {parameter.name: parameter.checked(values.get(parameter.name)) for parameter in self.parameters}
-        run = Run(self.id, self.parameters, checked, host, feedback, executor)
-        run.values.passed = frozenset(name for name, value in values.items() if value is not None)
+        passed = [name for name, value in values.items() if value is not None]
+        run = Run(self.id, self.parameters, checked, host, feedback, executor, passed)
         try:
             with cancelled_by(run.check_cancelled):
                 run.begin()

@@ -67,11 +67,12 @@ class Run:
         host: Host,
         feedback: Feedback,
         executor: Executor,
+        passed: Iterable[str] = (),
     ) -> None:
         self.algorithm = algorithm
         self.parameters = parameters
         plain = {name: value.path if isinstance(value, LayerPath) else value for name, value in values.items()}
-        self.values = Values(parameters, plain, self.warn)
+        self.values = Values(parameters, plain, passed, self.warn)
         self._layer_names = {name: value.layer for name, value in values.items() if isinstance(value, LayerPath)}
         self.host = host
         self.executor = executor

@@ -11,13 +11,19 @@ _UNREAD = "with the other settings, none of the outputs asked for depends on {}"
 
 
 class Values:
-    def __init__(self, parameters: Sequence[Parameter], values: Mapping[str, Any], warn: Callable[[str], None]) -> None:
+    def __init__(
+        self,
+        parameters: Sequence[Parameter],
+        values: Mapping[str, Any],
+        passed: Iterable[str],
+        warn: Callable[[str], None],
+    ) -> None:
         self._parameters = {parameter.name: parameter for parameter in parameters}
         self._values, self._warn = dict(values), warn
         self._read: set[str] = set()
         self._parts: dict[str, str] = {}  # the warning due for each part of a value, or none once it is used
         self.unused: set[str] = set()
-        self.passed: frozenset[str] = frozenset()  # not left out by the caller, even if at their defaults
+        self.passed = frozenset(passed)  # not left out by the caller, even if at their defaults
 
     def read(self, name: str) -> Any:
         self._read.add(name)

@@ -14,7 +14,7 @@ from ..host import Host, Raster
 from ..soils.model import SoilModel
 from ..soils.properties import DEPTH, SAT_UNIT_WEIGHT, UNIT_WEIGHT
 from ..terrain.dem import Terrain
-from ..terrain.slope import slope_tangent_squared
+from ..terrain.slope import slope_tangent_squared, voids_within
 from .tally import Tally
 
 STEEP_DEGREES = 70
@@ -42,7 +42,8 @@ class Tile:
         metric = terrain.metric.cells(window)
         self._with_margin, self.heights = heights, heights[1:-1, 1:-1]
         self.area = metric.area
-        self.tan2 = slope_tangent_squared(heights, metric, terrain.z_scale, terrain.grid.window.within(window.grown(1)))
+        self._dem = terrain.grid.window.within(window.grown(1))
+        self.tan2 = slope_tangent_squared(heights, metric, terrain.z_scale, self._dem)
         self._known = ~np.isnan(self.tan2)
         self.tally.add(("ground",), self.area_of(self._known))
         self.tally.add(("steep",), self.area_of(self.tan2 > float(np.tan(np.radians(STEEP_DEGREES)) ** 2)))
@@ -66,9 +67,7 @@ class Tile:
 
     def beside_voids(self) -> np.ndarray:
         """The cells whose slope lacks a neighbour that lies within the DEM."""
-        grown, void = self.window.grown(1), np.zeros(self._with_margin.shape, bool)
-        inside = grown.clipped(self._grid.window).within(grown).slices()
-        void[inside] = np.isnan(self._with_margin[inside])
+        void = voids_within(self._with_margin, self._dem)
         void = void[:-2] | void[1:-1] | void[2:]
         return np.asarray((void[:, :-2] | void[:, 1:-1] | void[:, 2:]) & self._known)
 

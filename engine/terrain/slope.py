@@ -34,15 +34,20 @@ def slope_tangent_squared(heights: np.ndarray, metric: CellMetric, z_scale: floa
     return np.asarray(p)
 
 
+def voids_within(heights: np.ndarray, dem: Window) -> np.ndarray:
+    """The cells without a height, other than those beyond the DEM's edge."""
+    is_void = np.zeros(heights.shape, bool)
+    on_dem = dem.clipped(Window(0, 0, *heights.shape)).slices()
+    is_void[on_dem] = np.isnan(heights[on_dem])
+    return is_void
+
+
 def _mend_beside_voids(heights: np.ndarray, p: np.ndarray, q: np.ndarray, dem: Window) -> None:
     void = np.isnan(heights[1:-1, 1:-1])
     rows, columns = np.divmod(np.flatnonzero(np.isnan(p + q) & ~void), p.shape[1])
     steps = np.arange(3)
-    is_gap = np.zeros(heights.shape, bool)
-    on_dem = dem.clipped(Window(0, 0, *heights.shape)).slices()
-    is_gap[on_dem] = np.isnan(heights[on_dem])
     cells = rows[:, None, None] + steps[:, None], columns[:, None, None] + steps
-    blocks, beside_gap = heights[cells].astype(float), is_gap[cells].any(axis=(1, 2))
+    blocks, beside_gap = heights[cells].astype(float), voids_within(heights, dem)[cells].any(axis=(1, 2))
     p[rows, columns] = 8 * _rise(blocks, beside_gap)
     q[rows, columns] = 8 * _rise(blocks.transpose(0, 2, 1), beside_gap)
     np.copyto(p, np.nan, where=void)

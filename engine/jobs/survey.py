@@ -93,8 +93,6 @@ def survey_routes(run: Run, terrain: Terrain, routes: Sequence[Route]) -> None:
         )
     elif isinstance(run["OUTPUT_REMOTE"], Path):
         run.warn("OUTPUT_REMOTE stays empty while SCOPE is 0: every slip then counts for the route.")
-    if run["MAX_HALF_WIDTH"] < run["HALF_WIDTH"]:
-        run.not_used("MAX_HALF_WIDTH", "it is less than HALF_WIDTH")
     routes = _with_off_ground(run, terrain, routes)
     legs = Legs(terrain.metric, routes, run["SPACING"], brief.refine)
     found = Survey(routes, legs.regular_count, run["CASES"] is not None)
@@ -127,9 +125,11 @@ def _brief(run: Run, terrain: Terrain, limits: SearchLimits) -> Brief:
     cell = min(terrain.metric.cell_size())
     if cell > COARSE_CELL:
         run.warn(f"Cells of {cell:.3g} m smooth away cuts and fills, so their FS comes out too high. Use a finer DEM.")
-    half_width = run.get("HALF_WIDTH") or 0.0
+    half_width, most = run.get("HALF_WIDTH") or 0.0, run.get("MAX_HALF_WIDTH") or 0.0
     if not run["REFINE"]:
         run.not_used("MAX_HALF_WIDTH", "sections grow only while REFINE is on")
+    elif most < half_width:
+        run.not_used("MAX_HALF_WIDTH", "it is less than HALF_WIDTH")
     wants_remote = run.get("SCOPE") == 1 and (run["OUTPUT_REMOTE"] is not None or run["REPORT"] is not None)
     return Brief(
         terrain,
@@ -140,7 +140,7 @@ def _brief(run: Run, terrain: Terrain, limits: SearchLimits) -> Brief:
         limits,
         run["REFINE"],
         half_width,
-        max(run.get("MAX_HALF_WIDTH") or 0.0, half_width),
+        max(most, half_width),
         wants_remote,
         None if run.get("ZONES") is None else read_zones(run, run["ZONES"], terrain),
     )

@@ -14,6 +14,8 @@ from ..run import Run
 from ..sections import PartialFactors
 from ..sections.model.design import EUROCODE_7, EUROCODE_7_CAVEAT
 from ..soils.model import SoilModel
+from ..soils.parameters import names_of
+from ..soils.properties import RU, WATER_DEPTH
 from ..tables.numbers import tidy
 from ..terrain.dem import Terrain
 from .ground import GroundModel, read_ground_model, warn_of_unused
@@ -38,6 +40,7 @@ _NUMBERS: dict[str, tuple[float, float, dict[str, float]]] = {
     "kh": (0, 1, {"g": 1}),
     "traffic_load": (0, 1000, {"kpa": 1, "knm2": 1, "psf": 0.04788}),
 }
+_WATER = {"water_depth": WATER_DEPTH, "ru": RU}
 _DRAINAGE = {"0": False, "drained": False, "1": True, "undrained": True}
 
 
@@ -56,7 +59,7 @@ def read_cases(run: Run, terrain: Terrain) -> tuple[DesignCase, ...]:
     cases = tuple(_case(run, ground, row) for row in rows)
     for column in _HEADINGS:
         if all(column in row or (column == "ru" and "water_depth" in row) for row in rows):
-            names = (column.upper() + way for way in ("", "_FIELD", "_RASTER"))
+            names = names_of(_WATER[column]) if column in _WATER else column.upper()
             run.not_used(names, "every design case has its own")
     warn_of_unused(run, [case.ground for case in cases])
     if any(case.traffic for case in cases):

@@ -109,15 +109,16 @@ def read_ground_model(run: Run, terrain: Terrain, undrained: bool | None = None)
 def warn_of_unused(run: Run, models: Sequence[GroundModel]) -> None:
     """Of the values that have no effect in any of the run's design cases."""
     strength = (soil.COHESION, soil.FRICTION, soil.UNDRAINED_STRENGTH, soil.ROOT_COHESION)
+    has_undrained = any(model.undrained for model in models)
+    has_water = any(model.has_water_table for model in models)
     if not any(model.has_top_layer for model in models):
         top = names_of(*strength, soil.UNIT_WEIGHT, soil.SAT_UNIT_WEIGHT)
         run.not_used(top, "DEPTH is 0, so the strata start at the surface")
-    if not any(model.undrained for model in models):
+    if not has_undrained:
         run.not_used(names_of(soil.UNDRAINED_STRENGTH), "the analysis is drained. Check DRAINAGE")
-    if not any(model.has_water_table for model in models):
+    if not has_water:
         run.not_used(names_of(soil.SAT_UNIT_WEIGHT), "there is no water table. Give WATER_DEPTH or WATER_LEVEL")
-    has_water = any(model.has_water_table for model in models)
-    warn_of_unused_columns(run, models[0].strata, any(model.undrained for model in models), has_water)
+    warn_of_unused_columns(run, models[0].strata, has_undrained, has_water)
     if all(model.undrained and not model.strata for model in models):
         water = [RU] if models[0].soils.has("SAT_UNIT_WEIGHT") else [RU, soil.WATER_DEPTH]
         reason = "the analysis is undrained, and takes total stresses. Check DRAINAGE"

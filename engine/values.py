@@ -22,6 +22,7 @@ class Values:
         self._values, self._warn = dict(values), warn
         self._read: set[str] = set()
         self._parts: dict[str, str] = {}  # the warning due for each part of a value, or none once it is used
+        self._columns: dict[str, str] = {}  # the soil table's headings, by the names that `leave_out` knows them by
         self.unused: set[str] = set()
         self.passed = frozenset(passed)  # not left out by the caller, even if at their defaults
 
@@ -49,18 +50,26 @@ class Values:
     def use_part(self, part: str) -> None:
         self._parts[part] = ""
 
+    def add_column(self, name: str, heading: str, is_read: bool) -> None:
+        """A column of the soil table is a value like any other."""
+        self._columns[name] = heading
+        if is_read:
+            self._read.add(name)
+
     def leave_out(self, names: Iterable[str], reason: str) -> None:
         """Warns of those that were given. In `reason`, {} stands for "it" or "them"."""
-        given = [name for name in names if self.is_given(name) and name not in self.unused]
-        self.unused.update(given)
-        if len(given) == 1:
-            self._warn(f"{given[0]} is not used: {reason.replace('{}', 'it')}.")
-        elif given:
-            self._warn(f"{', '.join(given[:-1])} and {given[-1]} are not used: {reason.replace('{}', 'them')}.")
+        names = [name for name in names if name not in self.unused]
+        given, columns = list(filter(self.is_given, names)), [name for name in names if name in self._columns]
+        self.unused.update(given, columns)
+        if given:
+            self._warn(_not_used(given, reason))
+        if headings := list(dict.fromkeys(f"'{self._columns[name]}'" for name in columns)):
+            self._warn(f"The column{'s' * (len(headings) > 1)} {_not_used(headings, reason, ' of the soil table')}")
 
     def leave_out_unread(self) -> None:
         inputs = (parameter for parameter in self._parameters.values() if not parameter.is_output)
         self.leave_out((parameter.name for parameter in inputs if not self._is_read(parameter)), _UNREAD)
+        self.leave_out((name for name in self._columns if name not in self._read), _UNREAD)
         for warning in filter(None, self._parts.values()):
             self._warn(warning)
 
@@ -68,3 +77,9 @@ class Values:
         if parameter.kind is Kind.BAND:  # the front end reads it, to open the raster
             return parameter.parent in self._read and self._values[parameter.parent] is not None
         return parameter.name in self._read
+
+
+def _not_used(names: Sequence[str], reason: str, place: str = "") -> str:
+    if len(names) == 1:
+        return f"{names[0]}{place} is not used: {reason.replace('{}', 'it')}."
+    return f"{', '.join(names[:-1])} and {names[-1]}{place} are not used: {reason.replace('{}', 'them')}."

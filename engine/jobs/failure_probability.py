@@ -11,8 +11,8 @@ from ..maps.probability import ProbabilityMaps, lattice_for
 from ..maps.scatter import Scatter
 from ..parameters import Kind, Parameter, Returned
 from ..run import Run
-from ..soils.parameters import KH, property_parameters
-from ..soils.properties import COMMON_PROPERTIES, standard_deviation
+from ..soils.parameters import KH, names_of, property_parameters
+from ..soils.properties import COMMON_PROPERTIES, SAT_UNIT_WEIGHT, standard_deviation
 from ..styles.legend import FS_LEGEND, PROBABILITY_LEGEND, WORST_TO_BEST, ranges
 from .mapping import CASE, MAX_FS, MapRun, map_parameters, raster_output, wanted_outputs
 
@@ -60,7 +60,7 @@ def work(run: Run) -> None:
     deviations = [_DEVIATIONS[prop] for prop in varied]
     mapping = MapRun(run, case.properties, deviations)
     if not mapping.soils.has("SAT_UNIT_WEIGHT"):
-        names = ("SAT_UNIT_WEIGHT_SD", "SAT_UNIT_WEIGHT_SD_FIELD")
+        names = names_of(_DEVIATIONS[SAT_UNIT_WEIGHT])
         run.not_used(names, "without SAT_UNIT_WEIGHT, wet soil has the unit weight and its scatter")
     units = np.arange(len(mapping.soils.units.names))
     if not any(mapping.soils.unit_values(deviation.name, units).any() for deviation in deviations):

@@ -18,8 +18,8 @@ from ..reports.html import Page
 from ..reports.map_report import map_report
 from ..run import Run
 from ..soils.model import SoilModel, load_soils, warn_of_overridden
-from ..soils.parameters import names_of, soil_parameters
-from ..soils.properties import RU, WATER_RATIO, Property
+from ..soils.parameters import soil_parameters
+from ..soils.properties import Property
 from ..styles.qml import classed_raster
 from ..terrain.dem import DEM_PARAMETERS, Terrain, open_terrain, window_of_extent
 from ..version import PRODUCT, VERSION
@@ -96,10 +96,6 @@ class MapRun:
         self.terrain = terrain or open_terrain(run)
         self.window = window_of_extent(run, self.terrain.grid, run.get("EXTENT"))
         self.soils: SoilModel = soils or load_soils(run, self.terrain.grid, self.window, required, optional)
-        if (case := run.values.peek(CASE.name)) is not None:
-            water = [prop for prop in (WATER_RATIO, RU) if prop.name not in self.soils.properties]
-            reason = f"no output that is asked for needs {{}} in the water case '{Case(case).label}'. Check CASE"
-            run.not_used(names_of(*water), reason)
 
     def write(
         self,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -178,6 +178,16 @@ def find_column(
             f"{prop.noun}. Name the one meant in {prop.name}_FIELD, or remove the other."
         )
     return column_of(table, prop, index, given or GivenUnits())
+
+
+def property_headings(table: Table, ignore: Collection[int | None] = ()) -> dict[str, int]:
+    """By property, a column of numbers whose heading names it. Nothing is read from them, so nothing is refused."""
+    return {
+        prop.name: index
+        for index, heading in enumerate(table.columns)
+        for prop in EVERY_PROPERTY
+        if index not in ignore and match_heading(prop, heading) and table.is_numeric(index)
+    }
 
 
 def _is_residual(table: Table, prop: Property, heading: str) -> bool:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,10 +14,11 @@ from ..run import Run
 from ..tables.numbers import read_key, tidy
 from ..tables.table import NAMED, TableRow, find_name
 from ..tables.terms import listed, words_of
-from .columns import GivenUnits, PropertyColumn, column_of, find_column, match_heading
+from .columns import GivenUnits, PropertyColumn, column_of, find_column, match_heading, property_headings
 from .context import warn_of_notes, with_groups
 from .names import STRATUM
-from .properties import Property
+from .parameters import column_name
+from .properties import EVERY_PROPERTY, WATER_DEPTH, Property
 
 
 class SoilTable:
@@ -51,6 +53,7 @@ class SoilTable:
             if not column.states_unit:
                 self.columns[name] = replace(column, factor=mean.factor)  # a deviation shares its mean's unit
         warn_of_notes(run, table, self.columns.values())
+        self._note_columns(run, {prop.name for prop in properties})
         self._rows: dict[str, list[TableRow]] = {}
         keyless = []
         for row in table.rows:
@@ -60,6 +63,16 @@ class SoilTable:
                 keyless.append(row[0])
         if keyless:
             run.warn(f"Rows of {table.name} with no '{key}' are left out ({len(keyless)}): {listed(keyless)}.")
+
+    def _note_columns(self, run: Run, in_use: Collection[str]) -> None:
+        """So that each draws a warning if it has no effect. Zeros are no loss, unless they put water at the surface."""
+        read = {name: column.index for name, column in self.columns.items()}
+        others = property_headings(self.table, {self.key_index, *read.values()})
+        for prop in EVERY_PROPERTY:
+            index = (read if prop.name in in_use else others).get(prop.name)
+            digit = r"\d" if prop is WATER_DEPTH else "[1-9]"
+            if index is not None and any(re.search(digit, tidy(row[index])) for _, row in self.table.rows):
+                run.values.add_column(column_name(prop), self.table.columns[index], prop.name in read)
 
     def _key(self, row: TableRow) -> Any:
         return "" if self.key_index is None else self.table.cell(row, self.key_index)

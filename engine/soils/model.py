@@ -18,7 +18,8 @@ from ..terrain.inspection import check_values
 from ..terrain.own_maps import own_map
 from .checks import check_value
 from .columns import GivenUnits
-from .properties import SAT_UNIT_WEIGHT, UNIT_WEIGHT, Property
+from .parameters import column_name, names_of
+from .properties import EVERY_PROPERTY, RU, SAT_UNIT_WEIGHT, UNIT_WEIGHT, WATER_DEPTH, WATER_RATIO, Property
 from .units import SoilUnits, read_units
 
 
@@ -79,6 +80,7 @@ def load_soils(
     if run["SOIL_TABLE"] is None:
         run.not_used("TABLE_KEY", "there is no SOIL_TABLE")
     units = read_units(run, grid, window, list(properties.values()))
+    _warn_of_other_properties(run, properties)
     _warn_of_shared_sources(run, properties, units, rasters)
     sources = " ".join(source for own in units.sources.values() for source in own)
     for name in GivenUnits(run).unknown([*(p.name for p in run.parameters), *(r.name for r in rasters.values())]):
@@ -90,6 +92,22 @@ def load_soils(
         if name in model.required or (model.has(name) and model.source(name) != "0"):
             run.info(f"{prop.title}: {model.source(name)}.")
     return model
+
+
+def _warn_of_other_properties(run: Run, in_use: Collection[str]) -> None:
+    """Gives the reason where it is plain. The rest are named at the end, since another design case may use them."""
+    declared = {parameter.name: parameter for parameter in run.parameters}
+    others = [prop for prop in EVERY_PROPERTY if prop.name not in in_use]
+    waters = (WATER_RATIO, RU, WATER_DEPTH)
+    ways = " or ".join(prop.name for prop in waters if prop.name in declared)
+    advice = f". Give the water as {ways}" if ways else ""
+    for prop in waters:
+        if prop.name not in declared:
+            run.not_used(column_name(prop), f"this algorithm takes no {prop.noun}{advice}")
+    run.not_used([column_name(prop) for prop in others if prop.name not in declared], "this algorithm does not take {}")
+    if "CASE" in declared:
+        case = declared["CASE"].choices[run.values.peek("CASE")]
+        run.not_used(names_of(*others), f"CASE is {case}, and none of the outputs asked for depends on {{}}")
 
 
 def _in_own_unit(run: Run, prop: Property, raster: Raster) -> Raster:
@@ -127,7 +145,7 @@ def warn_of_overridden(run: Run, model: SoilModel, filled: Collection[str], unco
         first = model.source(name).partition(", else ")[0]
         reason = f"the {first} takes precedence, and gives the {prop.noun} everywhere"
         if name in model.rasters and name not in uncovered:
-            run.not_used((name, f"{name}_FIELD"), reason)
+            run.not_used((name, f"{name}_FIELD", column_name(prop)), reason)
         elif (name in model.rasters or name in model.units.values) and name not in filled:
             run.not_used(name, reason)
 

@@ -104,8 +104,14 @@ def property_parameters(prop: Property, with_raster: bool = True) -> tuple[Param
 
 
 def names_of(*properties: Property) -> list[str]:
-    """Of the parameters that give these properties."""
-    return [parameter.name for prop in properties for parameter in property_parameters(prop)]
+    """Of the parameters, and the columns of the soil table, that give these properties."""
+    parameters = [parameter.name for prop in properties for parameter in property_parameters(prop)]
+    return [*parameters, *map(column_name, properties)]
+
+
+def column_name(prop: Property) -> str:
+    """What `Run.not_used` calls the soil table's column for a property."""
+    return f"{prop.name} column"
 
 
 def soil_parameters(properties: Sequence[Property]) -> tuple[Parameter, ...]:

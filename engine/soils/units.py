@@ -21,6 +21,7 @@ from ..tables.terms import listed
 from .checks import check_value
 from .columns import GivenUnits, PropertyColumn, named_factor, unused_columns
 from .join import SoilTable
+from .parameters import column_name
 from .properties import Property
 
 OUTSIDE = "outside the polygons"
@@ -173,6 +174,7 @@ class _UnitReader:
     def __init__(self, run: Run, layer: Features, properties: Sequence[Property]) -> None:
         self._run, self._layer = run, layer
         self._unlikely: dict[str, list[str]] = {}
+        self._left_open: set[str] = set()  # the properties that some polygon's field does not give
         asked = {prop.name: run.get(f"{prop.name}_FIELD") for prop in properties if run.get(f"{prop.name}_FIELD")}
         self._fields = {name: field for name, wanted in asked.items() if (field := self._find(wanted))}
         elsewhere = {name: wanted for name, wanted in asked.items() if name not in self._fields}
@@ -241,6 +243,7 @@ class _UnitReader:
             except UnreadableNumber as problem:
                 raise InputError(f"{place}: '{feature.attributes[field]}' {problem}.") from None
         if math.isnan(value) and self._table:
+            self._left_open.add(prop.name)
             value, place = self._table.value(feature.attributes[self._key], prop.name)
         warning = check_value(prop, value, place)
         if warning:
@@ -257,6 +260,8 @@ class _UnitReader:
             return
         table = self._table.table
         _report_columns(self._run, self._table, self._in_use, self.sources)
+        covered = [column_name(prop) for prop in self.properties if prop.name not in self._left_open]
+        self._run.not_used(covered, "the polygons' fields take precedence, and leave no gaps")
         keys = [feature.attributes[self._key] for feature in features]
         if not any(key in self._table for key in keys):
             raise InputError(

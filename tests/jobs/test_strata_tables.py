@@ -1,5 +1,7 @@
 """Strata and design cases as borehole logs and spreadsheets give them."""
 
+import re
+
 import pytest
 
 from support.files import ROOT, write_geojson
@@ -117,3 +119,18 @@ def test_feet_over_from_and_to_a_row_called_mean_and_columns_without_effect(anal
     for part in ("row 4 (Mean)", "(cu) is not used", "(gamma_sat) is not used"):
         assert sum(part in warning for warning in outcome.warnings) == 1
     assert not any("INPUT_UNITS" in warning for warning in outcome.warnings)
+
+
+@pytest.mark.parametrize(
+    ("given", "unused"),
+    [
+        ({}, {"cu", "gamma_sat"}),
+        ({"DRAINAGE": 1, "WATER_DEPTH": 2}, {"c", "phi"}),
+        ({"CASES": "name,drainage,water_depth\nlong,drained,2\nshort,undrained,\n"}, set()),
+    ],
+)
+def test_the_soil_table_columns_that_no_case_uses_are_named(analyse, tmp_path, given, unused):
+    (tmp_path / "soil.csv").write_text("c,phi,gamma,cu,gamma_sat\n8,24,19,40,21\n")
+    outcome = analyse(SOIL_TABLE=tmp_path / "soil.csv", REFINE=False, SLICES=10, **given)
+    said = " ".join(warning for warning in outcome.warnings if "of the soil table" in warning)
+    assert set(re.findall(r"'(\w+)'", said)) == unused

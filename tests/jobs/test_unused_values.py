@@ -18,7 +18,7 @@ def site(tmp_path):
 def test_water_that_the_case_leaves_out_is_named_in_the_log_and_the_report(run, site, tmp_path):
     report = tmp_path / "report.html"
     outcome = run("failureprobability", **site, COHESION_SD=1, WATER_RATIO=0.8, SAMPLES=50, REPORT=report)
-    assert outcome.warning("WATER_RATIO is not used", "'dry'. Check CASE")
+    assert outcome.warning("WATER_RATIO is not used", "CASE is dry")
     assert "0.8 (not used)" in report.read_text("utf-8")
 
 
@@ -49,3 +49,30 @@ def test_a_mistyped_name_is_not_passed_over(site, tmp_path):
     feedback = Recorder()
     assert algorithm.run(given, QgsProcessingContext(), feedback)[1]
     assert feedback.warnings == ["SURCHAGE is not used: this algorithm has no such parameter. Did you mean SURCHARGE?"]
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "words"),
+    [
+        ("water_depth", "0", "takes no water table depth. Give the water as WATER_RATIO or RU"),
+        ("ru", "0.3", "none of the outputs asked for depends on it"),
+        ("ks", "1e-5", "this algorithm does not take it"),
+        ("ru", "0", None),
+        ("cu", "", None),
+    ],
+)
+def test_a_column_of_the_soil_table_without_effect_is_named(run, site, tmp_path, column, cell, words):
+    (tmp_path / "soil.csv").write_text(f"name,cohesion,phi,gamma,depth,{column}\ntill,3,35,19,1.5,{cell}\n")
+    outcome = run("infiniteslope", DEM=site["DEM"], SOIL_TABLE=tmp_path / "soil.csv", OUTPUT_DRY=tmp_path / "fs.tif")
+    assert len(outcome.warnings) == bool(words)
+    assert not words or outcome.warning(f"The column '{column}' of the soil table is not used", words)
+
+
+def test_columns_that_a_field_and_a_raster_override_are_named(run, site, tmp_path):
+    (tmp_path / "soil.csv").write_text("unit,c,phi,gamma,depth\na,3,35,19,1.5\n")
+    soils = write_geojson(tmp_path / "soils.geojson", [(box(-5, -5, 40, 40), {"unit": "a", "coh": 8})])
+    given = {"SOILS": soils, "SOIL_KEY": "unit", "SOIL_TABLE": tmp_path / "soil.csv", "COHESION_FIELD": "coh"}
+    depth = write_raster(tmp_path / "depth.tif", np.full((20, 30), 2.0))
+    outcome = run("infiniteslope", DEM=site["DEM"], **given, DEPTH_RASTER=depth, OUTPUT_DRY=tmp_path / "fs.tif")
+    assert outcome.warning("'c' of the soil table is not used", "fields take precedence")
+    assert outcome.warning("'depth' of the soil table is not used", "raster") and len(outcome.warnings) == 2

@@ -1,10 +1,10 @@
 """What a table says outside its headings, and rows and columns that would be lost in silence."""
 
-from types import SimpleNamespace
-
 import pytest
 
 from slope_stability.engine.errors import InputError
+from slope_stability.engine.jobs import JOBS
+from slope_stability.engine.run import Run
 from slope_stability.engine.soils.join import SoilTable
 from slope_stability.engine.soils.properties import COHESION, DEPTH, FRICTION, UNDRAINED_STRENGTH, UNIT_WEIGHT
 from slope_stability.engine.tables.files import read_sheet
@@ -14,20 +14,28 @@ TABLE = "unit,c,phi,gamma,depth\na,100,30,19,2\n"
 HUNDRED_PSF = pytest.approx(4.788026)  # kPa, from NIST SP 811
 
 
+class Quiet:
+    """Feedback that shows nothing: a run keeps its own warnings."""
+
+    def info(self, message):
+        pass
+
+    warn = info
+
+
+def run_with(algorithm, **given):
+    parameters = JOBS[algorithm].parameters
+    return Run(algorithm, parameters, {**{p.name: p.default for p in parameters}, **given}, None, Quiet(), None)
+
+
 @pytest.fixture
 def read(tmp_path):
     def soil_table(source):
         if isinstance(source, str):
             (tmp_path / "t.csv").write_text(source, encoding="utf-8")
             source = tmp_path / "t.csv"
-        warnings, sheet = [], read_sheet(source)
-        run = SimpleNamespace(
-            read_table=lambda _, is_heading, has_totals: sheet.table(is_heading, has_totals=has_totals),
-            get=lambda _: None,
-            values=None,
-            warn=warnings.append,
-        )
-        return SoilTable(run, "unit", (COHESION, FRICTION, UNIT_WEIGHT, DEPTH, UNDRAINED_STRENGTH), {}), warnings
+        run = run_with("infiniteslope", SOIL_TABLE=read_sheet(source))
+        return SoilTable(run, "unit", (COHESION, FRICTION, UNIT_WEIGHT, DEPTH, UNDRAINED_STRENGTH), {}), run.warnings
 
     return soil_table
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from .layout import Layout, cell_name
 from .numbers import Uncalculated, is_error
-from .stated import measured
+from .stated import measured, shown_unit
 from .xml_parts import END, START, TEXT, events, refuse_too_many
 
 _PART = "content.xml"
@@ -19,7 +19,8 @@ _CELLS = ("table-cell", "covered-table-cell")
 _SPACES = ("p", "h", "s", "tab", "line-break")
 # In a cell's paragraph; anything else there, or beside it, is a comment, a text box or a drawing.
 _INLINE = (*_SPACES, "span", "a", "date", "time", "sheet-name", "title", "ruby", "ruby-base")
-_SHOWN = re.compile(r"[-+−]?[.,]?\d(?:[.,\s'’]?\d)*(?:[eE][-+]?\d+)?(.*)")  # a number, and the text after it
+# A number, and the text on each side of it. The 2 of kN/m2 is no number.
+_SHOWN = re.compile(r"((?:\D|(?<=/m)[23]|(?<=/[cf][mt])[23]|(?<=\^)[23])*)\d(?:[.,\s'’]?\d)*(?:[eE][-+]?\d+)?(.*)")
 _MOST_COLUMNS = 16_384
 _MOST_ROWS = 1 << 20
 
@@ -118,8 +119,7 @@ def _value(cell: dict[str, str], text: str | None, row: int, column: int) -> Any
         return datetime(1899, 12, 30) + timedelta(hours=hours, minutes=minutes, seconds=round(seconds))
     if kind == "percentage":
         return f"{100 * float(cell['office:value']):.10g}%"
-    if kind == "float" and (shown := _SHOWN.match(text or "")):
-        return measured(float(cell["office:value"]), shown[1])
     if kind in ("float", "currency"):
-        return float(cell["office:value"])
+        shown = _SHOWN.match((text or "")[:300])
+        return measured(float(cell["office:value"]), shown_unit(*shown.groups()) if shown else "")
     return text or cell.get("office:string-value") or None

@@ -23,15 +23,22 @@ _UNCLEAR = re.compile(r"(?i)\b(tsf|tons? ?(/|per)|pounds? per|(imperial|english|
 
 
 class Measured(float):
-    """A workbook's number whose format shows a unit after it."""
+    """A workbook's number whose format shows a unit beside it."""
 
     unit: str
 
 
-def measured(number: float, shown: str) -> float:
-    """`shown` is the text that a format puts after the number."""
-    unit = re.sub(r"(?<![^\s°])[NE]$", "", tidy(shown).strip("()[] ")).strip()  # north and east change nothing
-    if not re.search(r"[^\W\d_]|[°%'\"]", unit):
+def shown_unit(before: str, after: str) -> str:
+    """From the text that a number format puts on each side of the number. Empty if that could be no unit."""
+    if "=" in before:  # a label, as in `c = ` and `c (psf) = `
+        before = " ".join(re.findall(r"[(\[](.*?)[)\]]", before)) or " ".join(units_named(before))
+    sides = (tidy(before).strip("()[]:+-~≈., "), tidy(after).strip("()[] "))
+    texts = (re.sub(r"(?<![^\s°])[NE]$", "", side).strip() for side in sides)  # north and east change nothing
+    return " ".join(text for text in texts if re.search(r"[^\W\d_]|[°%'\"]", text))
+
+
+def measured(number: float, unit: str) -> float:
+    if not unit:
         return number
     made = Measured(number)
     made.unit = "ft" if unit == "'" else "in" if unit == '"' else unit

@@ -12,7 +12,7 @@ from typing import Any
 
 from .layout import Layout, cell_name, column_index
 from .numbers import Uncalculated
-from .stated import measured
+from .stated import measured, shown_unit
 from .xml_parts import END, MOST_VALUES, START, TEXT, elements, events, matches, refuse_too_many
 
 # Built-in formats: Western, East Asian and Thai dates and times.
@@ -47,7 +47,7 @@ class XlsxBook:
 
     @cached_property
     def _styles(self) -> list[str]:
-        """What each cell style shows its number as: a date, a per cent, or the text that follows it."""
+        """What each cell style shows its number as: a date, a per cent, or a unit."""
         shown = {**dict.fromkeys(_DATE_FORMATS, _DATE), **dict.fromkeys(_PER_CENT_FORMATS, _PER_CENT)}
         styles, section = [], ""
         for kind, tag, attributes in events(self._archive, "xl/styles.xml"):
@@ -56,7 +56,7 @@ class XlsxBook:
             elif kind is START and (section, tag) == ("numFmts", "numFmt"):
                 code = re.sub(_NOT_CODES, "", attributes["formatCode"].lower())
                 is_date = re.search("[dhy]|m.*s", code) and not re.search("[#?]|0.*[dhy]", code)
-                own = _DATE if is_date else _PER_CENT if "%" in code else _text_after(attributes["formatCode"])
+                own = _DATE if is_date else _PER_CENT if "%" in code else _unit_of(attributes["formatCode"])
                 shown[int(attributes["numFmtId"])] = own
             elif kind is START and (section, tag) == ("cellXfs", "xf"):
                 styles.append(shown.get(int(attributes.get("numFmtId", 0)), ""))
@@ -143,21 +143,24 @@ class XlsxBook:
             return self._epoch + timedelta(seconds=round(number * 86400))
         if shown == _PER_CENT:
             return f"{100 * number:.10g}%"
-        return measured(number, shown) if shown and shown != _DATE else number
+        return measured(number, shown) if shown != _DATE else number
 
 
-def _text_after(code: str) -> str:
-    """What a number format writes after a positive number: the psf of `0" psf"`."""
-    text, has_number = "", False
+def _unit_of(code: str) -> str:
+    """What a number format writes beside a positive number: the psf of `0" psf"`, `"psf "0` and `[$psf] 0`."""
+    texts = [""]  # between the digits
     for part in re.findall(r'"[^"]*"|\[[^\]]*\]|[\\_*].|(?i:general|e[+-])|.', code[:300]):
         if part == ";":
             break
         if part.lower() in ("0", "#", "?", "general"):
-            text, has_number = "", True
+            texts.append("")
+        elif part.startswith("[$"):  # a currency's symbol, which may be any text, and then a locale
+            texts[-1] += part[2:-1].partition("-")[0]
         elif part[0] not in "[_*.@":
-            text += part[1:-1] if part[0] == '"' else part[-1]
+            texts[-1] += part[1:-1] if part[0] == '"' else part[-1]
     # A comma after the digits shows thousands, so the unit is not that of the stored number.
-    return re.sub(r"^,+(?=.*\w)", "x1000 ", text) if has_number else ""
+    before, after = texts[0], re.sub(r"^,+", "x1000 ", texts[-1])
+    return shown_unit(before, after) if len(texts) > 1 and shown_unit(before, texts[-1]) else ""
 
 
 def _unescaped(text: str) -> str:

@@ -100,6 +100,33 @@ def test_number_formats(read, tmp_path):
     )
 
 
+@pytest.mark.parametrize(
+    ("code", "shown", "expected"),
+    [
+        ('"psf "0', "psf 100", HUNDRED_PSF),
+        (r"[$psf-409]\ 0.0", "psf 100.0", HUNDRED_PSF),
+        ('"lb/ft2: "0', "lb/ft2: 100", HUNDRED_PSF),
+        ('"c (psf) = "0', "c (psf) = 100", HUNDRED_PSF),
+        ('"c = "0" psf"', "c = 100 psf", HUNDRED_PSF),
+        ('"c = "0', "c = 100", 100),
+        ('[$-409]"~"0', "~100", 100),
+        ('"tsf "0', "tsf 100", None),
+        ('"kPa "0" psf"', "kPa 100 psf", None),
+    ],
+)
+def test_a_unit_before_the_number(read, tmp_path, code, shown, expected):
+    cell = Raw(f'office:value-type="float" office:value="100"><text:p>{shown}</text:p>')
+    for book in (
+        write_xlsx(tmp_path / "t.xlsx", {"S": [["unit", "c"], [(7, '"BH-"0'), (100, code)]]}),
+        write_ods(tmp_path / "t.ods", [["unit", "c"], [7, cell]]),
+    ):
+        if expected is None:
+            with pytest.raises(InputError, match="unit"):
+                read(book)
+        else:
+            assert read(book)[0].value(7, "COHESION")[0] == expected
+
+
 def test_undrained_over_c_is_cu(read):
     soils, warnings = read(",Undrained,Drained,\nunit,c (kPa),c,phi\na,60,5,24\n")
     assert [soils.value("a", name)[0] for name in ("UNDRAINED_STRENGTH", "COHESION")] == [60, 5] and warnings == []

@@ -44,16 +44,24 @@ def with_groups(table: Table) -> Table:
     return replace(table, columns=columns)
 
 
-def warn_of_notes(run: Run, table: Table, columns: Iterable[PropertyColumn]) -> None:
+def warn_of_noted_units(
+    run: Run, table: Table, columns: Iterable[PropertyColumn], advice: str, notes: Iterable[str] | None = None
+) -> None:
     """Prose is never sure enough to convert by, so a note that disagrees with how a column is read draws a warning."""
     columns = [column for column in columns if _has_bare_numbers(table, column)]
-    has_cu = any(match_heading(UNDRAINED_STRENGTH, heading) for heading in table.columns)
-    for note in dict.fromkeys(_notes(table)):
+    for note in dict.fromkeys(_notes(table) if notes is None else notes):
         if doubtful := list(dict.fromkeys(table.columns[c.index] for c in _in_other_units(note[:1000], columns))):
             run.warn(
                 f"{table.name} says '{note[:100]}', but a unit outside the headings is not applied. Check the unit of "
-                f"these columns, and put it in their headings or in INPUT_UNITS: {listed(doubtful)}."
+                f"these columns, and {advice}: {listed(doubtful)}."
             )
+
+
+def warn_of_notes(run: Run, table: Table, columns: Iterable[PropertyColumn]) -> None:
+    """Of a table of soils or strata: its units, and a title that calls its strengths undrained."""
+    columns = [column for column in columns if _has_bare_numbers(table, column)]
+    warn_of_noted_units(run, table, columns, "put it in their headings or in INPUT_UNITS")
+    has_cu = any(match_heading(UNDRAINED_STRENGTH, heading) for heading in table.columns)
     for note in () if has_cu else table.notes:
         words = words_of(note[:1000])
         if _UNDRAINED.are_in(words) and not _DRAINED.are_in(words):

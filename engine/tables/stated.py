@@ -19,7 +19,10 @@ _NAME = r"[A-Za-zμ]+(?:\^?[23])?"
 _MENTION = re.compile(rf"{_NAME}(?:(?: ?/ ?| per )(?:(?:square|sq|cubic|cu)\.? ?)?{_NAME})*|%|厘米|毫米|兆帕|センチ")
 # These are also everyday words or initials, so they count only where a unit is expected.
 _ALSO_WORDS = Terms("in|ins|bar|bars|foot|pa|gon|rad|um|dm|pies|pieds|zoll|fraction|percent|pct|%")
-_UNCLEAR = re.compile(r"(?i)\b(tsf|tons? ?(/|per)|pounds? per|(imperial|english|customary|u\.?s\.?) units|yards)")
+_UNCLEAR = re.compile(
+    r"(?i)\b(tsf|tons? ?(/|per)|pounds? per|(imperial|english|customary|u\.?s\.?) units|yards)"
+    r"|(\b(in|en|em) |[(\[]|units?: ?)(km|kilomet\w+|miles)\b(?! ?\d)"
+)
 
 
 class Measured(float):
@@ -99,7 +102,7 @@ def with_units_above(titles: Sequence[str], over: Sequence[Any]) -> list[str]:
 
 
 def unclear_units(text: str) -> bool:
-    """Whether a text speaks of units that have no one size."""
+    """Whether a text speaks of units that have no one size, or that are never converted."""
     return bool(_UNCLEAR.search(text))
 
 

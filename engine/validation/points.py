@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -15,6 +17,9 @@ from ..geo.sampling import to_crs
 from ..geo.wkb import point_wkb
 from ..host import Feature, Features
 from ..run import Run
+from ..soils.columns import PropertyColumn
+from ..soils.context import warn_of_noted_units
+from ..soils.properties import FRICTION, LENGTH_UNITS, Property
 from ..tables.numbers import tidy
 from ..tables.table import Sheet, Table
 from ..tables.terms import Terms, listed, words_of
@@ -41,6 +46,9 @@ _AXES = (
 _NEUTRAL = Terms(
     "point|coord*|koord*|position|pos|centroid|map|grid|utm|m|metres|meters|°|deg|degrees|decimal|dd|wgs 84|座標|坐标"
 )
+_OF_POSITION = Terms("coord*|koord*|position*|location*|座標|坐标")
+_LENGTH = Property("POSITION", "Position", "m", "", (-math.inf, math.inf), (-math.inf, math.inf), units=LENGTH_UNITS)
+_ANGLE = replace(_LENGTH, unit="degrees", units=FRICTION.units)
 
 
 @lru_cache(maxsize=8192)
@@ -77,6 +85,25 @@ def _coordinate_columns(table: Table) -> tuple[int, int, bool]:
     )
 
 
+def _notes_on_position(table: Table, columns: Sequence[int], footnotes: Iterable[str]) -> Iterator[str]:
+    """The clauses of titles and footnotes, but for those that are about another column, as `Depths in feet` may be."""
+    own = _OF_POSITION | Terms(*(word for column in columns for word in words_of(table.columns[column])[:1]))
+    firsts = (word for heading in table.columns for word in words_of(heading)[:1] if word.isalpha())
+    others = Terms(*(f"{word}*" for word in firsts if len(word) > 3))
+    for note in (*table.notes, *footnotes):
+        for clause in re.split(r";|(?<!\b[xX]),", note[:1000]):
+            if own.are_in(words_of(clause)) or not others.are_in(words_of(clause)):
+                yield clause.strip()
+
+
+def _warn_of_units(run: Run, table: Table, columns: Sequence[int], crs: Crs | None, footnotes: Iterable[str]) -> None:
+    is_angle = bool(crs and crs.geographic)
+    size = 1.0 if crs is None else math.degrees(crs.unit) if is_angle else crs.unit
+    read_as = [PropertyColumn(_ANGLE if is_angle else _LENGTH, column, size, False) for column in columns]
+    advice = f"give them in the unit of {crs.name if crs else 'the raster'}"
+    warn_of_noted_units(run, table, read_as, advice, _notes_on_position(table, columns, footnotes))
+
+
 class TablePoints:
     """The rows that have a position, as `Features`."""
 
@@ -90,10 +117,13 @@ class TablePoints:
         placed = np.isfinite(x) & np.isfinite(y)
         if not placed.any():
             raise InputError(f"No row of {table.name} has a position in {headings}. Fill them in.")
-        if lost := [number for (number, _), is_placed in zip(table.rows, placed) if not is_placed]:
+        lost = {number: cells for (number, cells), is_placed in zip(table.rows, placed) if not is_placed}
+        texts = ([text for text in map(tidy, cells) if text] for cells in lost.values())
+        _warn_of_units(run, table, columns, self.crs, (own[0] for own in texts if len(own) == 1))
+        if lost:
             run.warn(
                 f"{len(lost)} of {len(placed)} rows of {table.name} have no position, and are left out: "
-                f"row{'s' * (len(lost) > 1)} {listed(lost)}."
+                f"row{'s' * (len(lost) > 1)} {listed(list(lost))}."
             )
         self._rows = [row for row, is_placed in zip(table.rows, placed) if is_placed]
         self._x, self._y = x[placed], y[placed]

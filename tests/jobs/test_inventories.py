@@ -99,3 +99,17 @@ def test_calibrate_reads_a_table_the_same_way(run, tmp_path):
     soil = {"COHESION": 3, "FRICTION": 35, "UNIT_WEIGHT": 19, "DEPTH": 1.5}
     with pytest.raises(Refused, match="Only 6 landslides"):
         run("calibrate", DEM=dem, LANDSLIDES=CASES / "titled.csv", **soil, OUTPUT=tmp_path / "fs.tif")
+
+
+@pytest.mark.parametrize(
+    ("title", "footnote", "is_doubtful"),
+    [
+        ("Coordinates in feet", "", True),
+        ("Slides of March (km)", "", True),
+        ("Slides of March", "Note: x and y in ft", True),
+        ("Slides at km 12; coordinates in metres; depths in feet", "", False),
+    ],
+)
+def test_a_unit_in_a_title_or_a_footnote_draws_a_warning(validate, title, footnote, is_doubtful):
+    outcome = validate(table(f'"{title}"\nname,x,y,depth', "a,{x},{y},3") + f"\n{footnote}")
+    assert any("is not applied" in text and text.endswith(": x, y.") for text in outcome.warnings) == is_doubtful

@@ -13,10 +13,13 @@ from ..errors import InputError
 from ..run import Run
 from ..sections import PartialFactors
 from ..sections.model.design import EUROCODE_7, EUROCODE_7_CAVEAT
+from ..soils.columns import PropertyColumn
+from ..soils.context import warn_of_noted_units
 from ..soils.model import SoilModel
 from ..soils.parameters import names_of
-from ..soils.properties import RU, WATER_DEPTH
+from ..soils.properties import RU, SURCHARGE, WATER_DEPTH, Property
 from ..tables.numbers import tidy
+from ..tables.units import GRAVITY, Measure, Unit, dimension
 from ..terrain.dem import Terrain
 from .ground import GroundModel, read_ground_model, warn_of_unused
 
@@ -41,6 +44,13 @@ _NUMBERS: dict[str, tuple[float, float, dict[str, float]]] = {
     "traffic_load": (0, 1000, {"kpa": 1, "knm2": 1, "psf": 0.04788}),
 }
 _WATER = {"water_depth": WATER_DEPTH, "ru": RU}
+_IN_G = Measure((Unit(1 / GRAVITY, dimension(L=1, T=-2)), Unit(1.0, dimension(R=1))))
+# For telling which column a unit in a title or a footnote is about.
+_QUANTITIES = {
+    **_WATER,
+    "traffic_load": replace(SURCHARGE, short_forms=("traffic", "load")),
+    "kh": Property("KH", "Seismic coefficient", "", "", (0, 1), (0, 1), units=_IN_G),
+}
 _DRAINAGE = {"0": False, "drained": False, "1": True, "undrained": True}
 
 
@@ -152,7 +162,7 @@ def read_factors(given: object, place: str) -> PartialFactors | None:
 
 
 def _key(text: str) -> str:
-    return re.sub(r"[\W_]", "", text.casefold().replace("²", "2"))
+    return re.sub(r"[^\w%]|_", "", text.casefold().replace("²", "2"))
 
 
 def _heading(text: str) -> tuple[str, float] | None:
@@ -184,6 +194,12 @@ class _CaseTable:
             raise InputError(
                 f"{table.name} needs from 1 to {_MOST_CASES} rows, under headings such as name and target_fs."
             )
+        read_as = [
+            PropertyColumn(_QUANTITIES[column], index, size, _key(table.columns[index]) not in _HEADINGS[column])
+            for column, (index, size) in self._columns.items()
+            if column in _QUANTITIES
+        ]
+        warn_of_noted_units(run, table, read_as, "put it in their headings or convert them")
 
     def cases(self) -> list[dict[str, Any]]:
         """The cells of each row that are not empty."""

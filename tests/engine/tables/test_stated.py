@@ -2,6 +2,7 @@
 
 import pytest
 
+from slope_stability.engine.corridor.cases import _CaseTable
 from slope_stability.engine.errors import InputError
 from slope_stability.engine.jobs import JOBS
 from slope_stability.engine.run import Run
@@ -81,6 +82,29 @@ def test_a_harmless_title_draws_none(read, title):
 
 def test_a_title_that_agrees_with_the_heading_draws_none(read):
     assert read("Cohesion in psf\nunit,c (psf),cu\na,100,20\n")[1] == []
+
+
+@pytest.mark.parametrize(
+    ("title", "footnote", "column"),
+    [
+        ("Depths in feet", "", "water_depth"),
+        ("Cases", "Note: traffic in psf", "traffic_load"),
+        ("kh in m/s²", "", "kh"),
+        ("Depths in m; loads in kPa; kh in g", "", None),
+    ],
+)
+def test_a_unit_in_a_note_on_design_cases_draws_a_warning(tmp_path, title, footnote, column):
+    text = f"{title}\nname,water_depth,traffic_load,kh\nwet,3,250,0.9\n{footnote}"
+    (tmp_path / "t.csv").write_text(text, encoding="utf-8")
+    run = run_with("corridor", CASES=read_sheet(tmp_path / "t.csv"))
+    _CaseTable(run)
+    assert [warning.rpartition(": ")[2] for warning in run.warnings] == [f"{column}."] * bool(column)
+
+
+def test_per_cent_of_g_in_a_heading_is_not_taken_for_g(tmp_path):
+    (tmp_path / "t.csv").write_text("name,kh (%g)\nquake,1\n")
+    with pytest.raises(InputError, match="Rename it"):
+        _CaseTable(run_with("corridor", CASES=read_sheet(tmp_path / "t.csv")))
 
 
 def test_number_formats(read, tmp_path):

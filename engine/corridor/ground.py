@@ -109,6 +109,8 @@ def read_ground_model(run: Run, terrain: Terrain, undrained: bool | None = None)
 def warn_of_unused(run: Run, models: Sequence[GroundModel]) -> None:
     """Of the values that have no effect in any of the run's design cases."""
     strength = (soil.COHESION, soil.FRICTION, soil.UNDRAINED_STRENGTH, soil.ROOT_COHESION)
+    strata = models[0].strata
+    has_drained = not all(model.undrained for model in models)
     has_undrained = any(model.undrained for model in models)
     has_water = any(model.has_water_table for model in models)
     if not any(model.has_top_layer for model in models):
@@ -118,9 +120,10 @@ def warn_of_unused(run: Run, models: Sequence[GroundModel]) -> None:
         run.not_used(names_of(soil.UNDRAINED_STRENGTH), "the analysis is drained. Check DRAINAGE")
     if not has_water:
         run.not_used(names_of(soil.SAT_UNIT_WEIGHT), "there is no water table. Give WATER_DEPTH or WATER_LEVEL")
-    warn_of_unused_columns(run, models[0].strata, has_undrained, has_water)
-    if all(model.undrained and not model.strata for model in models):
-        water = [RU] if models[0].soils.has("SAT_UNIT_WEIGHT") else [RU, soil.WATER_DEPTH]
+    warn_of_unused_columns(run, strata, has_drained, has_undrained, has_water)
+    if not has_drained and all("UNDRAINED_STRENGTH" in stratum.given for stratum in strata):
+        is_heavier_wet = models[0].soils.has("SAT_UNIT_WEIGHT") or any(own.material.gamma_sat for own in strata)
+        water = [RU] if is_heavier_wet else [RU, soil.WATER_DEPTH]
         reason = "the analysis is undrained, and takes total stresses. Check DRAINAGE"
         run.not_used(names_of(soil.COHESION, soil.FRICTION, *water), reason)
 

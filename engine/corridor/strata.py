@@ -18,7 +18,7 @@ from ..soils.model import check_overlap
 from ..soils.names import STRATUM
 from ..tables.numbers import tidy, unit_key
 from ..tables.table import Sheet
-from ..tables.terms import words_of
+from ..tables.terms import listed, words_of
 from ..terrain.dem import Terrain, stated_height_unit
 from ..terrain.inspection import as_heights
 from .materials import COLUMNS, Material, material_of
@@ -26,6 +26,7 @@ from .strata_limits import LimitReader, names_limit
 
 _MOST_STRATA = 50
 _NAMES = ("name", "stratum", "layer", "soil", "unit", "material", "description")  # the likeliest first
+_DRAINED = {"COHESION", "FRICTION", "RU", "POWER_A", "SIGMA_CI"}
 
 
 class Surface(NamedTuple):
@@ -87,11 +88,19 @@ def read_strata(run: Run, sheet: Sheet, terrain: Terrain, undrained: bool) -> tu
     return strata
 
 
-def warn_of_unused_columns(run: Run, strata: Sequence[Stratum], has_undrained: bool, has_water: bool) -> None:
+def warn_of_unused_columns(
+    run: Run, strata: Sequence[Stratum], has_drained: bool, has_undrained: bool, has_water: bool
+) -> None:
     """Of the columns that have no effect in any design case."""
     given = {key for stratum in strata for key in stratum.given}
     if "UNDRAINED_STRENGTH" in given and not has_undrained:
         run.warn("The strata's undrained strength (cu) is not used: the analysis is drained. Check DRAINAGE.")
+    with_cu = [stratum for stratum in strata if "UNDRAINED_STRENGTH" in stratum.given]
+    if not has_drained and (both := [own.material.name for own in with_cu if _DRAINED.intersection(own.given)]):
+        run.warn(
+            f"The drained strength and r_u of these strata are not used: {listed(both)}. The analysis is undrained, "
+            "and takes their cu. Check DRAINAGE."
+        )
     if "SAT_UNIT_WEIGHT" in given and not has_water and not any(stratum.material.has_piezo for stratum in strata):
         run.warn(
             "The strata's saturated unit weight (gamma_sat) is not used: there is no water table. "

@@ -134,3 +134,11 @@ def test_the_soil_table_columns_that_no_case_uses_are_named(analyse, tmp_path, g
     outcome = analyse(SOIL_TABLE=tmp_path / "soil.csv", REFINE=False, SLICES=10, **given)
     said = " ".join(warning for warning in outcome.warnings if "of the soil table" in warning)
     assert set(re.findall(r"'(\w+)'", said)) == unused
+
+
+def test_the_drained_strength_of_strata_is_named_if_every_case_is_undrained(analyse):
+    given = {"STRATA": "name,c,phi,gamma,cu,bottom_depth\nclay,8,24,19,40,30\n", "REFINE": False, "SLICES": 10}
+    outcome = analyse(**given, DRAINAGE=1, RU=0.2)
+    assert outcome.warning("of these strata are not used: clay") and outcome.warning("RU is not used")
+    both = analyse(**given, CASES="name,drainage\nlong,drained\nshort,undrained\n")
+    assert not any("not used" in warning for warning in both.warnings)

@@ -52,7 +52,7 @@ class Shaking:
         tile.tally.add(("undeclared shaking", name), tile.area_of(is_void & is_ground))
         tile.tally.add(("no shaking", name), tile.area_of(np.isnan(cells) & is_ground))
         for end in value_range(np.where(is_ground, cells, np.nan)):
-            tile.tally.add((name, float(f"{end:.3g}")), end == end)
+            tile.tally.add((name, float(f"{end:.3g}")), not np.isnan(end))
         return np.where(np.isnan(cells), number, cells)
 
 
@@ -87,10 +87,11 @@ def _open(run: Run, quantity: Quantity, grid: Grid) -> Shaking:
         run.not_used(f"{name}_BAND", "a grid.xml has named fields" if raster else f"there is no {name}_RASTER")
     if raster is None:
         return Shaking(quantity, number, None, unit)
-    shaking = Shaking(quantity, number, _placed(run, raster, grid), unit)
+    placed = _placed(run, raster, grid)
+    shaking = Shaking(quantity, number, placed, unit)
     _check_content(run, shaking, raster)
-    check_overlap(run, f"{name}_RASTER", shaking.raster or raster, grid)
-    return replace(shaking, raster_unit=_raster_unit(run, shaking, _sample(run, shaking.raster or raster, grid)))
+    check_overlap(run, f"{name}_RASTER", placed, grid)
+    return replace(shaking, raster_unit=_raster_unit(run, shaking, placed, _sample(run, placed, grid)))
 
 
 def _sample(run: Run, raster: Raster, grid: Grid) -> np.ndarray:
@@ -158,11 +159,9 @@ def _stem(raster: Raster) -> str:
     return raster.files[0].stem.lower() if raster.files else ""
 
 
-def _raster_unit(run: Run, shaking: Shaking, sample: np.ndarray) -> ShakingUnit:
+def _raster_unit(run: Run, shaking: Shaking, raster: Raster, sample: np.ndarray) -> ShakingUnit:
     """The file's own unit, unless its values are impossible in that and the user has chosen one that fits."""
-    quantity, raster, chosen, place = shaking.quantity, shaking.raster, shaking.raster_unit, shaking.place
-    if raster is None:
-        return chosen
+    quantity, chosen, place = shaking.quantity, shaking.raster_unit, shaking.place
     parameter, text = f"{quantity.name}_UNIT", raster.unit.strip()
     is_chosen = run[parameter] is not None and chosen != PGA.units[0]  # a dialog always hands over g
     stated = quantity.unit_named(text) if text else None

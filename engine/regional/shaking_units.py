@@ -12,7 +12,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..geo.sampling import value_range
-from ..sections.model.records.units import GRAVITY, unit_in_g
+from ..sections.model.records.units import GAL, GRAVITY, unit_in_g
 from ..tables.numbers import tidy
 from ..tables.units import Measure, Unit, dimension
 
@@ -75,6 +75,6 @@ def _units(sizes: Mapping[str, float]) -> tuple[ShakingUnit, ...]:
 
 _CENTIMETRES_PER_SECOND = Measure((Unit(100.0, dimension(L=1, T=-1)),), ("cms",))
 PGA = Quantity(
-    "PGA", _units({"g": 1, "% of g": 0.01, "m/s²": 1 / GRAVITY, "cm/s²": 0.01 / GRAVITY, "ln g": 1}), 2.5, unit_in_g
+    "PGA", _units({"g": 1, "% of g": 0.01, "m/s²": 1 / GRAVITY, "cm/s²": GAL, "ln g": 1}), 2.5, unit_in_g
 )
 PGV = Quantity("PGV", _units({"cm/s": 1, "ln cm/s": 1, "m/s": 100}), 500.0, _CENTIMETRES_PER_SECOND.get)

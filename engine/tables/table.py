@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import operator
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import dropwhile, islice
+from itertools import islice
 from pathlib import Path
 from typing import Any, Callable
 
@@ -119,8 +118,8 @@ class Sheet:
         body = [(number, row) for number, row in cancellable(body) if not _is_filler(as_heading(row), titles)]
         captions = {number: text for number, row in cancellable(body) if (text := _caption(row, titles))}
         body = [row for row in body if row[0] not in captions]
-        first, totals = len(titles) - len(list(dropwhile(operator.not_, titles))), []
-        full_totals = []
+        first = next((column for column, name in enumerate(titles) if name), len(titles))
+        totals, full_totals = [], []
         while has_totals and body and _SUMMARY.is_one(words_of(label := _label(body[-1][1], first))):
             number, row = body.pop()
             totals.append(f"row {number} ({label})")
@@ -299,9 +298,13 @@ def _own_cells(row: Sequence[Any], header: Sequence[str]) -> list[str]:
     return [tidy(cell) for cell in row]
 
 
+def _is_known(text: str, is_heading: Callable[[str], int]) -> bool:
+    return 0 < len(text) <= LONGEST_HEADING and bool(is_heading(text))
+
+
 def _could_be_data(row: Sequence[Any], titles: Sequence[str], first: int, is_heading: Callable[[str], int]) -> bool:
     """Of a row that is called "Mean" or the like: its label is a name, and it has numbers under known headings."""
-    known = [bool(name) and len(name) <= LONGEST_HEADING and bool(is_heading(name)) for name in titles]
+    known = [_is_known(name, is_heading) for name in titles]
     numbers = sum(bool(re.match(r"[-+]?[.,]?\d", tidy(cell))) for cell, is_known in zip(row, known) if is_known)
     return numbers > 1 and not (known[first] and tidy(row[first]) == _label(row, first))
 
@@ -312,7 +315,7 @@ def _earlier_table(
     """The warning if what looks like another header, with numbers under it, stands above the header."""
 
     def known(row: Sequence[str]) -> int:
-        return sum(bool(is_heading(cell)) for cell in row if cell and len(cell) <= LONGEST_HEADING)
+        return sum(_is_known(cell, is_heading) for cell in row)
 
     for number, (row, below) in enumerate(zip(above, above[1:]), 1):
         has_numbers = [sum(bool(_DATA.fullmatch(cell)) for cell in own) for own in (row, below)]
@@ -330,7 +333,7 @@ def _hidden(name: str, top: Sequence[Any], body: Sequence[TableRow], is_heading:
     if rows:
         yield f"Hidden rows of {name} are read like the others ({len(rows)}): {listed(rows)}. Delete any not meant."
     hidden = top.hidden_columns if isinstance(top, WorkbookRow) else ()
-    headings = [tidy(cell) for column, cell in enumerate(top) if column in hidden and is_heading(tidy(cell))]
+    headings = [name for column, name in enumerate(map(tidy, top)) if column in hidden and _is_known(name, is_heading)]
     if headings:
         yield f"Hidden columns of {name} are read like the others: {listed(headings)}. Delete any not meant."
 

@@ -120,8 +120,8 @@ def _refuse_noted_vertical(notes: Sequence[str], headings: Sequence[str], headin
 def _refuse_lost_samples(table: Table, headings: Sequence[str]) -> None:
     """Without times, closing up a gap would shorten every pulse that it lies in."""
     is_numbered = len(headings) > 1 and (headings[0] == "#" or _INDEX.is_one(words_of(headings[0])))
-    is_numbered = is_numbered and table.is_numeric(0) and len(set(_numbers(table, 0))) > 1
-    places = _numbers(table, 0) if is_numbered else [number for number, _ in table.rows]
+    own = _numbers(table, 0) if is_numbered and table.is_numeric(0) else []
+    places = own if len(set(own)) > 1 else [number for number, _ in table.rows]
     for (number, _), before, after in zip(table.rows, places, places[1:]):
         if after - before != 1:
             raise InputError(

@@ -8,9 +8,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ....errors import InputError
-from .units import GRAVITY, unit_in_g, units_among
+from .units import GAL, unit_in_g, units_among
 
-_GAL = 0.01 / GRAVITY
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
 _VERTICAL = re.compile(r"(?i)-?up|dwn|down|u-?d|[vz]|vrt|ver|vert|vertical|[hbe][nlhg]z")
 _SMC_KINDS = r"\s*\d (UNKNOWN|(UN)?CORRECTED ACCELEROGRAM|VELOCITY|DISPLACEMENT|RESPONSE SPECTRA|FOURIER)"
@@ -77,7 +76,7 @@ def _knet(lines: Sequence[str]) -> Samples:
     # The duration is in whole seconds.
     expected = rate * _stated(header, "Duration Time(s)")
     count = len(counts) if abs(len(counts) - expected) < rate else expected
-    return _samples(1 / rate, [own - offset for own in counts], count, _GAL * _number(scale[1]) / _number(scale[2]))
+    return _samples(1 / rate, [own - offset for own in counts], count, GAL * _number(scale[1]) / _number(scale[2]))
 
 
 def _smc(lines: Sequence[str]) -> Samples:
@@ -90,7 +89,7 @@ def _smc(lines: Sequence[str]) -> Samples:
     if component := re.search(r"component\s*=\s*(\S+)", lines[5]):
         _refuse_vertical(component[1])
     start = next((index for index, line in enumerate(lines[27:], 27) if not line.startswith("|")), len(lines))
-    return _samples(1 / reals[1], _values(lines, max(start, 27 + int(integers[15])), 10), integers[16], _GAL)
+    return _samples(1 / reals[1], _values(lines, max(start, 27 + int(integers[15])), 10), integers[16], GAL)
 
 
 def _refuse_vertical(component: str) -> None:

@@ -155,7 +155,7 @@ def _is_unclear(clause: str, units: Sequence[tuple[str, float, str]]) -> bool:
     stated = re.search(
         r"(?i)\bunits?\b\W*(?:of )?(\S+)|\b(?:acc\w*|data|values) (?:in |[(\[])(\S*/\S*|counts?|volts?)", clause
     )
-    return bool((stated and not _seconds_among(clause)) or (stated and "/" in clause))
+    return bool(stated) and ("/" in clause or not _seconds_among(clause))
 
 
 def noted_step(notes: Sequence[str]) -> float | None:

@@ -7,6 +7,7 @@ import re
 from ....tables.numbers import tidy
 
 GRAVITY = 9.81
+GAL = 0.01 / GRAVITY
 _LENGTHS = {
     "mm|millimet(?:er|re)s?": 0.001,
     "cm|centimet(?:er|re)s?": 0.01,
@@ -19,7 +20,7 @@ _PER_SECOND_SQUARED = rf"[ _/.·*]*(?:p|per[ _]?)?{_SECOND}[ _/^*-]*(?:2|squared
 # The first that fits counts, so g comes after those that end in it.
 _IN_G = {
     **{f"(?:{length}){_PER_SECOND_SQUARED}": metres / GRAVITY for length, metres in _LENGTHS.items()},
-    "gals?": 0.01 / GRAVITY,
+    "gals?": GAL,
     "(?:%|pct|per ?cent)[ _-]?(?:of )?g|g ?%": 0.01,
     "mg|milli[ -]?g": 0.001,
     "[μu]g|micro[ -]?g": 1e-6,

@@ -74,7 +74,5 @@ def _units(sizes: Mapping[str, float]) -> tuple[ShakingUnit, ...]:
 
 
 _CENTIMETRES_PER_SECOND = Measure((Unit(100.0, dimension(L=1, T=-1)),), ("cms",))
-PGA = Quantity(
-    "PGA", _units({"g": 1, "% of g": 0.01, "m/s²": 1 / GRAVITY, "cm/s²": GAL, "ln g": 1}), 2.5, unit_in_g
-)
+PGA = Quantity("PGA", _units({"g": 1, "% of g": 0.01, "m/s²": 1 / GRAVITY, "cm/s²": GAL, "ln g": 1}), 2.5, unit_in_g)
 PGV = Quantity("PGV", _units({"cm/s": 1, "ln cm/s": 1, "m/s": 100}), 500.0, _CENTIMETRES_PER_SECOND.get)

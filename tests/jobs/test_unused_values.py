@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 from qgis.core import QgsApplication, QgsProcessingContext
 
+from slope_stability.engine.jobs import JOBS
 from support.files import box, plane_heights, write_geojson, write_raster
 from support.in_qgis import Recorder, start_qgis
+from support.telling_values import Bench
 
 SOIL = {"COHESION": 5, "FRICTION": 30, "UNIT_WEIGHT": 19, "DEPTH": 2}
 
@@ -76,3 +78,10 @@ def test_columns_that_a_field_and_a_raster_override_are_named(run, site, tmp_pat
     outcome = run("infiniteslope", DEM=site["DEM"], **given, DEPTH_RASTER=depth, OUTPUT_DRY=tmp_path / "fs.tif")
     assert outcome.warning("'c' of the soil table is not used", "fields take precedence")
     assert outcome.warning("'depth' of the soil table is not used", "raster") and len(outcome.warnings) == 2
+
+
+def test_a_calibration_names_bounds_and_values_that_overrule_each_other(tmp_path):
+    bench = Bench(JOBS["calibrate"], tmp_path)
+    given = {**bench.needed, "DEPTH": 3, "COHESION_RASTER": bench.telling("COHESION_RASTER", {}), "COHESION_MAX": 5}
+    said = " ".join(bench.run(given, [bench.parameters["OUTPUT"]]).warnings)
+    assert "hold the soil depth at 2" in said and "COHESION_MAX is not used" in said

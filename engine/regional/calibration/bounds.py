@@ -5,11 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from ...errors import InputError
+from ...geo.sampling import value_range
 from ...parameters import Kind, Parameter
 from ...run import Run
 from ...soils import properties as soil
 from ...soils.checks import check_value
-from .candidates import RECHARGE, Bounds
+from .candidates import RECHARGE, SHIFTED, Bounds
 from .cells import CONTOUR_AREA, Cells
 
 _USUAL: dict[soil.Property, tuple[float, float]] = {
@@ -54,6 +55,7 @@ def read_bounds(run: Run, cells: Cells) -> Bounds:
                 run.warn(warning)
         starts = cells[prop.name]
         bounds[prop.name] = _pair(run, prop.name, min(low, _tidy(starts.min())), max(high, _tidy(starts.max())))
+        _warn_of_overruled(run, prop, cells, *bounds[prop.name])
     if bounds["DEPTH"][1] <= 0:
         raise InputError("DEPTH_MAX is 0, which leaves no soil. Give the greatest depth in metres.")
     if CONTOUR_AREA in cells:
@@ -66,6 +68,16 @@ def read_bounds(run: Run, cells: Cells) -> Bounds:
             raise InputError("RECHARGE_MAX is 0. Give it in mm/day, or leave out CATCHMENT_AREA.")
         bounds[RECHARGE] = (low or high * _RECHARGE_PER_CONDUCTIVITY[0], high)
     return bounds
+
+
+def _warn_of_overruled(run: Run, prop: soil.Property, cells: Cells, low: float, high: float) -> None:
+    """A raster is not fitted, so it overrules its bounds. Bounds that leave no room overrule the values given."""
+    names, (least, most) = (f"{prop.name}_MIN", f"{prop.name}_MAX"), map(_tidy, value_range(cells[prop.name]))
+    if prop.name in SHIFTED and run.values.peek(f"{prop.name}_RASTER") is not None:
+        if prop is not soil.WATER_RATIO or CONTOUR_AREA not in cells:  # steady rain keeps within these
+            run.not_used(names, f"the {prop.noun} comes from a raster, and is not fitted")
+    elif low == high and (least, most) != (_tidy(low), _tidy(high)):
+        run.warn(f"{' and '.join(names)} hold the {prop.noun} at {low:g}, in place of the values given for it.")
 
 
 def _tidy(value: float) -> float:

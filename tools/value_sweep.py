@@ -11,7 +11,8 @@ from .checkout import ROOT
 
 
 def section() -> str:
-    command = [sys.executable, "-m", "pytest", "-q", "-n", "auto", "-rf", "--tb=no", "tests/jobs/test_every_value.py"]
+    workers = os.environ.get("TEST_WORKERS", "auto")
+    command = [sys.executable, "-m", "pytest", "-q", "-n", workers, "-rf", "--tb=no", "tests/jobs/test_every_value.py"]
     printed = subprocess.run(command, cwd=ROOT, env={**os.environ, "FULL_RUNS": "1"}, capture_output=True, text=True)
     passed = sum(map(int, re.findall(r"(\d+) passed", printed.stdout)))
     failed = re.findall(r"^(?:FAILED|ERROR) [^\[]*\[?([^\]]*)", printed.stdout, re.MULTILINE)

@@ -37,6 +37,8 @@ _CANNOT_SHOW = {
     r"earthquake OUTPUT THRESHOLD": "It gives an area in the log.",
     r"validate .* Z_UNIT": "Slope ranks the ground alike in any unit.",
     r"storm OUTPUT_DEPTH .*": "In this soil the least FS is always at the base.",
+    r"calibrate .* CATCHMENT_AREA": "Steady rain is tried, but not chosen here.",
+    r"corridor DRAINAGE=1 TRAVEL_ANGLE": "Undrained slips are deep here, and undercut the road at any angle.",
     r"analysesections .* REFINE": "This ground has no thin or weak layer to try.",
 }
 
@@ -49,7 +51,8 @@ def settings(job):
     yield "default", {}, [p for p in outputs if p.on_by_default][:1] if not IS_FULL else outputs
     if not IS_FULL:
         return
-    for output in outputs if len(outputs) > 1 and job.group == "Maps" else ():
+    # A calibration's outputs all come from one fit.
+    for output in outputs if len(outputs) > 1 and job.group == "Maps" and job.id != "calibrate" else ():
         yield output.name, {}, [output]
     for p in job.parameters:
         for index in range(len(p.choices)) if p.name in ("CASE", "MODEL", "DRAINAGE", "SCOPE", "SURFACE") else ():
@@ -59,7 +62,8 @@ def settings(job):
         yield "REFINE", {"REFINE": True}, outputs
     for name, inputs in _SOURCES.items():
         if set(inputs) <= set(declared):
-            yield name, dict.fromkeys(inputs), outputs
+            # Only the report shows the candidates that a calibration does not choose.
+            yield name, dict.fromkeys(inputs), [declared["REPORT"]] if name == "catchment" else outputs
 
 
 _LEFT_OUT = ("sampledata",) if IS_FULL else ("sampledata", "calibrate")  # each calibration takes seconds
@@ -72,6 +76,8 @@ def test_a_value_is_used_or_said_to_be_unused(job, title, setting, outputs, tmp_
     given = {**bench.needed, **{name: bench.telling(name, {}) if v is None else v for name, v in setting.items()}}
     if job.id == "earthquake" and setting.get("MODEL") == 3:
         given["PGV"] = 30
+    if setting.get("SURFACE"):
+        given["METHOD"] = 2  # Bishop takes only circles
     before = bench.run(given, outputs)
     assert not before.refusal
     optional = [p for p in job.parameters if not p.is_output and (p.optional or p.default is not None)]

@@ -11,7 +11,7 @@ from osgeo import gdal
 from slope_stability.engine.parameters import Kind
 from slope_stability.engine.soils.properties import EVERY_PROPERTY
 
-from .earthworks import Site, line, place, strip
+from .earthworks import Site, line, strip
 from .files import NORTH, ROOT, WEST, box, hills, north_up, read_features, read_raster, write_geojson, write_raster
 from .in_qgis import Refused, run_in_qgis
 
@@ -21,9 +21,11 @@ _NEEDED = {
     "steadyrain": {**_RAIN, "RECHARGE": 20, "CONDUCTIVITY": 1e-4},
     "storm": {**_RAIN, "DIFFUSIVITY": 1e-4, "WATER_DEPTH": 1.5, "INTENSITY": 6, "DURATION": 6},
     "earthquake": {"DEPTH": 2, "UNDRAINED_STRENGTH": 25, "PGA": 0.4, "MAGNITUDE": 7},
-    "deepslips": {"MIN_VOLUME": 60_000, "MAX_VOLUME": 100_000, "UNDRAINED_STRENGTH": 25},
+    "deepslips": {"MIN_VOLUME": 60_000, "MAX_VOLUME": 100_000, "COHESION": 60, "UNDRAINED_STRENGTH": 120},
     "corridor": {"UNDRAINED_STRENGTH": 25, "HALF_WIDTH": 30, "REFINE": False, "SLICES": 15},
     "analysesections": {"UNDRAINED_STRENGTH": 25, "REFINE": False, "SLICES": 15},
+    # A fixed depth leaves one model to fit, of six.
+    "calibrate": {"DEPTH": 2, "DEPTH_MIN": 2, "DEPTH_MAX": 2},
     "planarwedge": {"HEIGHT": 10, "FACE_ANGLE": 70},
     "remedies": {"REMEDIES": "berm"},
     "failureprobability": {"DEPTH": 2, "UNDRAINED_STRENGTH": 25, "COHESION_SD": 2, "DEPTH_SD": 0.3, "SAMPLES": 100},
@@ -50,9 +52,11 @@ _PLAIN = {
     **{"LANDSLIDE_FIELD": "slid", "ROUTE_FIELD": "lot", "START_CHAINAGE_FIELD": "start", "STRUCTURE_FIELD": "span"},
     **{f"{name}_FIELD": f"own_{name.lower()}" for name in _PROPERTIES},
 }
+# A deep slip needs deep soil, and strong soil for FS to reach MAX_FS.
+_DEEP = {"DEPTH": 45, "COHESION": 80}
 _TABLES = {
-    "SOIL_TABLE": "unit,other,cohesion,friction,depth\na,b,12,24,2.5\n",
-    "STRATA": "name,c,phi,gamma,cu,bottom_depth\nclay,2,15,18,12,30\n",
+    "SOIL_TABLE": "unit,other,cohesion,friction,depth\na,b,{COHESION},24,{DEPTH}\n",
+    "STRATA": "name,c,phi,gamma,cu,bottom_depth\nclay,2,15,18,12,60\n",
     "CASES": "name,target_fs,water_depth,kh,traffic_load,drainage,factors\nwet,1.2,1,0.05,10,drained,0\n",
     "RAIN_TABLE": "time_h,rain_mm\n0,0\n1,2\n2,3\n",
 }
@@ -77,6 +81,7 @@ class Bench:
     def __init__(self, job, folder):
         self.job, self._folder, self._runs = job, folder, 0
         self.parameters = {parameter.name: parameter for parameter in job.parameters}
+        self._plain = {**_PLAIN, **(_DEEP if job.id == "deepslips" else {})}
         site = self._sections() if job.group == "Sections" else self._maps()
         needed = {**SOIL, "WORKERS": 1, **_NEEDED.get(job.id, {"DEPTH": 2, "UNDRAINED_STRENGTH": 25}), **site}
         self.needed = {name: value for name, value in needed.items() if name in self.parameters}
@@ -104,7 +109,7 @@ class Bench:
         dem = site.raster("dem", [(-17, -6), (-6, 0), (6, 0), (19, 8)])
         self._grid = (read_raster(dem).shape, gdal.Open(str(dem)).GetGeoTransform())
         self._cover, self._level = strip(-300, 300), 3.0
-        self._part = {"type": "Polygon", "coordinates": [[place(*at) for at in ((9, 9), (12, 9), (12, 12), (9, 9))]]}
+        self._part = strip(34, 38)  # beyond the half width
         pieces = [line((0, 0), (6, 0)), line((6, 0), (12, 0))]
         road = [(piece, {"lot": f"r{n}", "start": 500 + 6 * n, "span": n}) for n, piece in enumerate(pieces)]
         road = write_geojson(self._folder / "road.geojson", road)
@@ -137,25 +142,25 @@ class Bench:
         if parameter.kind is Kind.BAND:
             return 2
         if parameter.kind is Kind.RASTER:
-            values = {**_PLAIN, "WATER_LEVEL": self._level + 0.5, "CATCHMENT_AREA": 900}
+            values = {**self._plain, "WATER_LEVEL": self._level + 0.5, "CATCHMENT_AREA": 900}
             return (
                 self._raster(name, 0.9 * values[name.removesuffix("_RASTER")]) if name != "DEM" else self.needed[name]
             )
         if parameter.kind is Kind.TABLE:
-            (self._folder / f"{name}.csv").write_text(_TABLES[name])
+            (self._folder / f"{name}.csv").write_text(_TABLES[name].format(**self._plain))
             return self._folder / f"{name}.csv"
         special = {
             "SOILS": lambda: self._polygon(
-                name, self._cover, **{f"own_{k.lower()}": 0.8 * v for k, v in _PROPERTIES.items()}
+                name, self._cover, **{f"own_{k.lower()}": 0.8 * self._plain[k] for k in _PROPERTIES}
             ),
             "ZONES": lambda: self._polygon(name, self._part),
             "STUDY_AREA": lambda: self._polygon(name, self._part),
             "STABLE": lambda: self._stable,
             "WATER_LEVEL": lambda: self._level,
-            "EXTENT": lambda: f"{WEST + 20},{WEST + 250},{NORTH - 250},{NORTH - 20}",
+            "EXTENT": lambda: f"{WEST + 20},{WEST + 140},{NORTH - 140},{NORTH - 20}",
             "SPHERE": lambda: f"{WEST + 150} {NORTH - 150} {self._level + 60} 90",
         }
-        return special[name]() if name in special else _PLAIN[name]
+        return special[name]() if name in special else self._plain[name]
 
     def run(self, inputs, outputs):
         self._runs += 1

@@ -38,6 +38,9 @@ _CANNOT_SHOW = {
     r"validate .* Z_UNIT": "Slope ranks the ground alike in any unit.",
     r"storm OUTPUT_DEPTH .*": "In this soil the least FS is always at the base.",
     r"calibrate .* CATCHMENT_AREA": "Steady rain is tried, but not chosen here.",
+    r"calibrate catchment (CATCHMENT_UNIT|RECHARGE_M..)": "Steady rain ranks this even catchment alike at any rate.",
+    r"calibrate rasters WATER_RATIO(_MIN)?": "The fit ends at the same water ratio from either start.",
+    r"calibrate rasters COHESION(_FIELD)?": "The soil table repeats it, for the gaps of the raster.",
     r"corridor DRAINAGE=1 TRAVEL_ANGLE": "Undrained slips are deep here, and undercut the road at any angle.",
     r"analysesections .* REFINE": "This ground has no thin or weak layer to try.",
 }

@@ -19,19 +19,29 @@ _NAME = r"[A-Za-zμ]+(?:\^?[23])?"
 _MENTION = re.compile(rf"{_NAME}(?:(?: ?/ ?| per )(?:(?:square|sq|cubic|cu)\.? ?)?{_NAME})*|%|厘米|毫米|兆帕|センチ")
 # These are also everyday words or initials, so they count only where a unit is expected.
 _ALSO_WORDS = Terms("in|ins|bar|bars|foot|pa|gon|rad|um|dm|pies|pieds|zoll|fraction|percent|pct|%")
-_UNCLEAR = re.compile(r"(?i)\b(tsf|tons? ?(/|per)|pounds? per|(imperial|english|customary|u\.?s\.?) units|yards)")
+_UNCLEAR = re.compile(
+    r"(?i)\b(tsf|tons? ?(/|per)|pounds? per|(imperial|english|customary|u\.?s\.?) units|yards)"
+    r"|(\b(in|en|em) |[(\[]|units?: ?)(km|kilomet\w+|miles)\b(?! ?\d)"
+)
 
 
 class Measured(float):
-    """A workbook's number whose format shows a unit after it."""
+    """A workbook's number whose format shows a unit beside it."""
 
     unit: str
 
 
-def measured(number: float, shown: str) -> float:
-    """`shown` is the text that a format puts after the number."""
-    unit = re.sub(r"(?<![^\s°])[NE]$", "", tidy(shown).strip("()[] ")).strip()  # north and east change nothing
-    if not re.search(r"[^\W\d_]|[°%'\"]", unit):
+def shown_unit(before: str, after: str) -> str:
+    """From the text that a number format puts on each side of the number. Empty if that could be no unit."""
+    if "=" in before:  # a label, as in `c = ` and `c (psf) = `
+        before = " ".join(re.findall(r"[(\[](.*?)[)\]]", before)) or " ".join(units_named(before))
+    sides = (tidy(before).strip("()[]:+-~≈., "), tidy(after).strip("()[] "))
+    texts = (re.sub(r"(?<![^\s°])[NE]$", "", side).strip() for side in sides)  # north and east change nothing
+    return " ".join(text for text in texts if re.search(r"[^\W\d_]|[°%'\"]", text))
+
+
+def measured(number: float, unit: str) -> float:
+    if not unit:
         return number
     made = Measured(number)
     made.unit = "ft" if unit == "'" else "in" if unit == '"' else unit
@@ -92,7 +102,7 @@ def with_units_above(titles: Sequence[str], over: Sequence[Any]) -> list[str]:
 
 
 def unclear_units(text: str) -> bool:
-    """Whether a text speaks of units that have no one size."""
+    """Whether a text speaks of units that have no one size, or that are never converted."""
     return bool(_UNCLEAR.search(text))
 
 

@@ -1,10 +1,11 @@
 """What a table says outside its headings, and rows and columns that would be lost in silence."""
 
-from types import SimpleNamespace
-
 import pytest
 
+from slope_stability.engine.corridor.cases import _CaseTable
 from slope_stability.engine.errors import InputError
+from slope_stability.engine.jobs import JOBS
+from slope_stability.engine.run import Run
 from slope_stability.engine.soils.join import SoilTable
 from slope_stability.engine.soils.properties import COHESION, DEPTH, FRICTION, UNDRAINED_STRENGTH, UNIT_WEIGHT
 from slope_stability.engine.tables.files import read_sheet
@@ -14,20 +15,28 @@ TABLE = "unit,c,phi,gamma,depth\na,100,30,19,2\n"
 HUNDRED_PSF = pytest.approx(4.788026)  # kPa, from NIST SP 811
 
 
+class Quiet:
+    """Feedback that shows nothing: a run keeps its own warnings."""
+
+    def info(self, message):
+        pass
+
+    warn = info
+
+
+def run_with(algorithm, **given):
+    parameters = JOBS[algorithm].parameters
+    return Run(algorithm, parameters, {**{p.name: p.default for p in parameters}, **given}, None, Quiet(), None)
+
+
 @pytest.fixture
 def read(tmp_path):
     def soil_table(source):
         if isinstance(source, str):
             (tmp_path / "t.csv").write_text(source, encoding="utf-8")
             source = tmp_path / "t.csv"
-        warnings, sheet = [], read_sheet(source)
-        run = SimpleNamespace(
-            read_table=lambda _, is_heading, has_totals: sheet.table(is_heading, has_totals=has_totals),
-            get=lambda _: None,
-            values=None,
-            warn=warnings.append,
-        )
-        return SoilTable(run, "unit", (COHESION, FRICTION, UNIT_WEIGHT, DEPTH, UNDRAINED_STRENGTH), {}), warnings
+        run = run_with("infiniteslope", SOIL_TABLE=read_sheet(source))
+        return SoilTable(run, "unit", (COHESION, FRICTION, UNIT_WEIGHT, DEPTH, UNDRAINED_STRENGTH), {}), run.warnings
 
     return soil_table
 
@@ -75,6 +84,29 @@ def test_a_title_that_agrees_with_the_heading_draws_none(read):
     assert read("Cohesion in psf\nunit,c (psf),cu\na,100,20\n")[1] == []
 
 
+@pytest.mark.parametrize(
+    ("title", "footnote", "column"),
+    [
+        ("Depths in feet", "", "water_depth"),
+        ("Cases", "Note: traffic in psf", "traffic_load"),
+        ("kh in m/s²", "", "kh"),
+        ("Depths in m; loads in kPa; kh in g", "", None),
+    ],
+)
+def test_a_unit_in_a_note_on_design_cases_draws_a_warning(tmp_path, title, footnote, column):
+    text = f"{title}\nname,water_depth,traffic_load,kh\nwet,3,250,0.9\n{footnote}"
+    (tmp_path / "t.csv").write_text(text, encoding="utf-8")
+    run = run_with("corridor", CASES=read_sheet(tmp_path / "t.csv"))
+    _CaseTable(run)
+    assert [warning.rpartition(": ")[2] for warning in run.warnings] == [f"{column}."] * bool(column)
+
+
+def test_per_cent_of_g_in_a_heading_is_not_taken_for_g(tmp_path):
+    (tmp_path / "t.csv").write_text("name,kh (%g)\nquake,1\n")
+    with pytest.raises(InputError, match="Rename it"):
+        _CaseTable(run_with("corridor", CASES=read_sheet(tmp_path / "t.csv")))
+
+
 def test_number_formats(read, tmp_path):
     def book(heading, *cells):
         return write_xlsx(tmp_path / "t.xlsx", {"S": [["unit", heading], *zip("ab", cells)]})
@@ -90,6 +122,33 @@ def test_number_formats(read, tmp_path):
     assert (
         read(write_ods(tmp_path / "t.ods", [["unit", "c"], ["a", shown]]))[0].value("a", "COHESION")[0] == HUNDRED_PSF
     )
+
+
+@pytest.mark.parametrize(
+    ("code", "shown", "expected"),
+    [
+        ('"psf "0', "psf 100", HUNDRED_PSF),
+        (r"[$psf-409]\ 0.0", "psf 100.0", HUNDRED_PSF),
+        ('"lb/ft2: "0', "lb/ft2: 100", HUNDRED_PSF),
+        ('"c (psf) = "0', "c (psf) = 100", HUNDRED_PSF),
+        ('"c = "0" psf"', "c = 100 psf", HUNDRED_PSF),
+        ('"c = "0', "c = 100", 100),
+        ('[$-409]"~"0', "~100", 100),
+        ('"tsf "0', "tsf 100", None),
+        ('"kPa "0" psf"', "kPa 100 psf", None),
+    ],
+)
+def test_a_unit_before_the_number(read, tmp_path, code, shown, expected):
+    cell = Raw(f'office:value-type="float" office:value="100"><text:p>{shown}</text:p>')
+    for book in (
+        write_xlsx(tmp_path / "t.xlsx", {"S": [["unit", "c"], [(7, '"BH-"0'), (100, code)]]}),
+        write_ods(tmp_path / "t.ods", [["unit", "c"], [7, cell]]),
+    ):
+        if expected is None:
+            with pytest.raises(InputError, match="unit"):
+                read(book)
+        else:
+            assert read(book)[0].value(7, "COHESION")[0] == expected
 
 
 def test_undrained_over_c_is_cu(read):

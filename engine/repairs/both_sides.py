@@ -45,6 +45,11 @@ class View(Enum):
         through = replace(limits, direction=self.value, exit_range=exits, entry_range=entries)
         return replace(section, limits=replace(through, route=replace(route, side=None)))
 
+    def of_own_side(self, section: Section) -> Section | None:
+        """Those of its slips that belong to the section's own side."""
+        seen = None if self is View.OTHER_SIDE else self.of(section)
+        return seen and replace(seen, limits=replace(seen.limits, route=section.limits.route))
+
 
 def _outward(x: np.ndarray, z: np.ndarray, centre: float, is_off_level: np.ndarray) -> tuple[float, float]:
     """From where the ground first leaves the centreline's level, to that end of the section."""

@@ -20,6 +20,8 @@ from .sites import Worksite
 TOE, CREST = 0, 1
 _TICK = 2.0  # m each way, for a section that speaks for no length of route
 
+_ON_THE_LINE = 0.01  # of a section's length, within which works are on neither side
+
 
 class EdgeLine(NamedTuple):
     edge: int  # TOE or CREST
@@ -69,7 +71,10 @@ class Placer:
         nearest = int(np.hypot(*(path.points - middle).T).argmin())
         ahead = path.points[min(nearest + 1, len(path.points) - 1)] - path.points[max(nearest - 1, 0)]
         out = middle - path.points[nearest]
-        return LEFT if ahead[0] * out[1] > ahead[1] * out[0] else RIGHT
+        leftward = ahead[0] * out[1] - ahead[1] * out[0]
+        if abs(leftward) <= _ON_THE_LINE * np.hypot(*ahead) * np.hypot(*(site.line[-1] - site.line[0])):
+            return site.side
+        return LEFT if leftward > 0 else RIGHT
 
     def edge_lines(self, scheme: Scheme) -> Iterator[EdgeLine]:
         """A line breaks where the remedy cannot work, and where a cut gives way to a fill."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..corridor.weakest import weakest
 from ..errors import InputError
-from ..sections import Circle, Result, Scope, Search, Section, Slip
+from ..sections import Circle, Result, Scope, Search, Section
 from ..sections.search.trials import CancelCheck
 from .berm import Berm
 from .both_sides import View, through_view
@@ -143,6 +143,7 @@ class _Sizing:
         self._remedy, self._cases, self._start, self._cancel, self._fill = remedy, cases, start, cancel, fill
         self._checks = [(case, View.OWN_SIDE) for case in cases]  # the likeliest to fail first
         self._best_failure, self._trials = start, 0
+        self._leaves_through_slip = False
 
     def repair(self) -> Repair:
         _, margin, case, result = self._start
@@ -172,22 +173,25 @@ class _Sizing:
             return Repair(self._remedy, None, f"{obstacle}{reached}", result.fs, case.name, case.target)
         remarks = " Any less lets a much weaker slip form." if found.margin > _JUMPED else ""
         remarks += " Slips on this face that would not reach the road are still under the target." * bool(remote)
+        remarks += " A slip through both sides fails until the other side is repaired too." * self._leaves_through_slip
         built = tuple(case._replace(section=works.built(case.section, found.effort)) for case in self._cases)
         repair = _built(self._remedy, works, found, works.described(found.effort) + remarks)
         return replace(repair, cases=built, section=next(c.section for c in built if c.name == repair.case))
 
     def _passed_on(self, works: Works, effort: float) -> list[tuple[LoadCase, View]]:
         """What fails outside the side's own search, and was not the other side's to repair before."""
-        found = []
+        found, self._leaves_through_slip = [], False
         for case in self._cases:
             built = works.built(case.section, effort)
             for view in View:
                 if (case, view) in self._checks or (view is View.OTHER_SIDE and built.ground == case.section.ground):
                     continue
-                if self._failing_slip(case, view.of(built)) is not None:
-                    before = self._failing_slip(case, view.of(case.section))
-                    if before is None or through_view(case.section, before):
-                        found.append((case, view))
+                if not self._fails(case, view.of(built)):
+                    continue
+                if not self._fails(case, view.of(case.section)) or self._fails(case, view.of_own_side(case.section)):
+                    found.append((case, view))
+                elif view is not View.OTHER_SIDE:
+                    self._leaves_through_slip = True
         return found
 
     def _left_failing(self, works: Works, effort: float) -> list[LoadCase]:
@@ -201,13 +205,13 @@ class _Sizing:
             limits = replace(limits, route=replace(limits.route, scope=Scope.ALL), reach=(start, end))
             on_face = case._replace(section=replace(case.section, limits=limits))
             built = works.built(on_face.section, effort)
-            if built.ground != case.section.ground and self._failing_slip(on_face, built) is not None:
+            if built.ground != case.section.ground and self._fails(on_face, built):
                 found.append(on_face)
         return found
 
-    def _failing_slip(self, case: LoadCase, section: Section | None) -> Slip | None:
+    def _fails(self, case: LoadCase, section: Section | None) -> bool:
         attempt = section and _attempt(case._replace(section=section), 0.0, self._cancel, 1.0)
-        return attempt.result.slip if attempt and attempt.margin < 1 else None
+        return attempt is not None and attempt.margin < 1
 
     def _least(self, works: Works, effort: float) -> tuple[Works, _Attempt]:
         while not isinstance(outcome := self._size(works, effort), _Attempt):

@@ -22,38 +22,45 @@ class Inventory:
     def __init__(self, run: Run, layer: Features, grid: Grid, is_area: bool = False) -> None:
         """Only polygons bound an area."""
         self.name = layer.name
-        points, polygons, owners, lines = [], [], [], []
-        self.sites, shapeless = 0, 0
+        places, polygons, owners, traces = [], [], [], []
+        self.sites, shapeless, lines, part_counts = 0, 0, 0, [1]
         features = features_on(run, layer, grid)
         for feature in features:
             run.check_cancelled()
             parts = read_wkb(feature.wkb)
-            own = [rings for rings in parts.polygons if rings]
             if is_area:
                 parts.points, parts.lines = [], []
-            if own and _covers_no_cell(grid, own):
-                parts.points, own = [*parts.points, own[0][0][:-1].mean(axis=0)], []
             crossed = [_cells_crossed(grid, line) for line in parts.lines if len(line)]
+            lines += bool(crossed)
+            own, outlines = [], [rings for rings in parts.polygons if rings]
+            for rings in outlines:
+                if _covers_no_cell(grid, rings):
+                    crossed.append(_cells_crossed(grid, rings[0][:-1].mean(axis=0)[None]))
+                else:
+                    own.append(rings)
             shapeless += not (own or crossed or parts.points)
-            self.sites += bool(own or crossed)
+            if own or crossed:
+                self.sites += 1
+                part_counts.append(max(len(outlines), 1))
             polygons += own
             owners += [self.sites] * len(own)
-            lines += [(self.sites, np.unique(np.concatenate(crossed), axis=0))] if crossed else []
-            points += parts.points
+            traces += [(self.sites, np.unique(np.concatenate(crossed), axis=0))] if crossed else []
+            places += parts.points
         if shapeless == len(features):
             raise InputError(f"{layer.name} has no {'polygons' if is_area else 'sites'}. Choose a layer that has.")
         warn_of_shapeless(run, layer, shapeless, "polygon" if is_area else "geometry")
         if is_area:
             say_if_beyond(run, layer, len(features))
         if lines:
-            run.info(f"Lines in {layer.name}, each taken as one site on the cells that it crosses: {len(lines):,}.")
+            run.info(f"Lines in {layer.name}, each taken as one site on the cells that it crosses: {lines:,}.")
+        points = _without_repeats(run, layer, np.reshape(places, (-1, 2)))
         self._polygons = PolygonSet(grid, polygons, owners) if polygons else None
         self.has_polygons = bool(polygons)
-        self.parts = np.bincount(np.array(owners, np.intp), minlength=self.sites + len(points) + 1).clip(1)  # by site
-        at_points = np.floor(np.column_stack(grid.to_cell(*np.reshape(points, (-1, 2)).T))).astype(np.intp)
-        self._columns, self._rows = np.concatenate([at_points, *(cells for _, cells in lines)]).T
+        self.parts = np.array(part_counts + [1] * len(points))  # by site
+        at_points = np.floor(np.column_stack(grid.to_cell(*points.T))).astype(np.intp)
+        self._columns, self._rows = np.concatenate([at_points, *(cells for _, cells in traces)]).T
         self._point_sites = np.concatenate(
-            [self.sites + 1 + np.arange(len(points)), *(np.full(len(cells), site) for site, cells in lines)]
+            [self.sites + 1 + np.arange(len(points)), *(np.full(len(cells), site) for site, cells in traces)]
         )
         # Those beyond the map's edge are counted, so that the user hears of them.
         self.sites += len(points) + max(layer.count() - len(features), 0)
@@ -85,6 +92,15 @@ def read_inventories(run: Run, grid: Grid) -> tuple[Inventory, Inventory | None,
     return Inventory(run, landslides, grid), standing, study
 
 
+def _without_repeats(run: Run, layer: Features, points: np.ndarray) -> np.ndarray:
+    """Repeats would make a few sites pass for firm evidence."""
+    firsts = np.sort(np.unique(points, axis=0, return_index=True)[1])
+    if len(firsts) < len(points):
+        repeats = len(points) - len(firsts)
+        run.warn(f"{repeats:,} of {len(points):,} points in {layer.name} repeat another's position, and are left out.")
+    return np.asarray(points[firsts])
+
+
 def _cells_crossed(grid: Grid, line: np.ndarray) -> np.ndarray:
     """A column and a row for each, with repeats."""
     corners = np.column_stack(grid.to_cell(*line[np.isfinite(line).all(axis=1)].T))
@@ -100,9 +116,8 @@ def _cells_crossed(grid: Grid, line: np.ndarray) -> np.ndarray:
     return np.floor(np.concatenate(inside)).astype(np.intp)
 
 
-def _covers_no_cell(grid: Grid, polygons: list[list[np.ndarray]]) -> bool:
-    outer = [rings[0] for rings in polygons if rings and len(rings[0]) > 1]
-    if len(outer) < len(polygons):
+def _covers_no_cell(grid: Grid, rings: list[np.ndarray]) -> bool:
+    if len(rings[0]) < 2:
         return False
-    window = grid.window_over(*np.concatenate(outer).T)
-    return 0 < window.cells <= _SMALL and not PolygonSet(grid, polygons, [1] * len(polygons)).burn(window).values.any()
+    window = grid.window_over(*rings[0].T)
+    return 0 < window.cells <= _SMALL and not PolygonSet(grid, [rings], [1]).burn(window).values.any()

@@ -113,3 +113,13 @@ def test_calibrate_reads_a_table_the_same_way(run, tmp_path):
 def test_a_unit_in_a_title_or_a_footnote_draws_a_warning(validate, title, footnote, is_doubtful):
     outcome = validate(table(f'"{title}"\nname,x,y,depth', "a,{x},{y},3") + f"\n{footnote}")
     assert any("is not applied" in text and text.endswith(": x, y.") for text in outcome.warnings) == is_doubtful
+
+
+def test_scars_smaller_than_a_cell_all_count_when_dissolved_into_one_feature(validate):
+    scars = ", ".join(f"(({x + 1} {y + 1}, {x + 3} {y + 1}, {x + 3} {y + 3}, {x + 1} {y + 1}))" for x, y in POINTS)
+    assert validate(f'WKT,id\n"MULTIPOLYGON ({scars})",1')["AUC"] == AUC
+
+
+def test_repeated_points_count_once(validate):
+    outcome = validate(table("x,y", "{x},{y}", [*POINTS, *POINTS[:1] * 30]))
+    assert outcome["AUC"] == AUC and outcome.warning("30 of 36 points", "repeat")

@@ -100,7 +100,8 @@ def read_sample(run: Run, reader: CellReader, soils: SoilModel, random: np.rando
     joined[SLID] = np.arange(len(slid) + len(standing)) < len(slid)
     scales = {name: Scale.of(values) for name, values in ground.cells.items()}
     joined.update({name: scale.scores(joined[name]) for name, scale in scales.items()})
-    evidence = min(count, len(slid), len(standing) if not stable or stable.has_polygons else stable_count)
+    distinct = len(set(zip(slid.cells[EAST].tolist(), slid.cells[SOUTH].tolist())))
+    evidence = min(count, distinct, len(standing) if not stable or stable.has_polygons else stable_count)
     return Sample(joined, scales, count, evidence, in_landslides / studied)
 
 

@@ -248,6 +248,15 @@ def test_a_slip_through_cut_and_fill_is_cured_and_not_just_handed_to_the_other_s
     assert analyse(replace(repair.section, limits=through)).fs > 0.998 * 1.15
 
 
+def test_a_repair_says_when_it_leaves_a_slip_through_both_sides_to_the_other():
+    corners = [(-15, 7), (-6, 0), (6, 0), (15, -6)]
+    clay = Layer("clay", 32, 0, 19, [(x, z - 14) for x, z in [(ENDS[0], 7), *corners, (ENDS[1], -6)]])
+    repair = size_remedy(slope(corners, side="right", layers=[clay]), Remedy.BERM, 1.75)
+    assert_meets_the_target_alone(repair, 1.75)
+    assert analyse(replace(repair.section, limits=SearchLimits(1))).fs < 1.4
+    assert "until the other side is repaired" in repair.note
+
+
 def test_a_low_face_with_little_room_does_not_hold_back_a_high_one():
     section = slope([(-40, 0), (-25, 12), (80, 12), (80.5, 16.5)], c=8, phi=25)
     repair = size_remedy(replace(section, ground=[*section.ground[:-1], (88, 16.5)]), Remedy.REGRADE, TARGET)

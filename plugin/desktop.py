@@ -13,6 +13,7 @@ from qgis.PyQt.QtCore import QObject, QThread, pyqtSignal
 
 from ..engine.version import PRODUCT
 from ..processing_provider.desktop import IN_DIALOG, Form
+from ..processing_provider.grouping import is_model_step
 from .dialogs.ownership import DialogOwner
 from .dialogs.remembered import recall_as_defaults, remember
 from .temporary_results import note_files
@@ -57,7 +58,7 @@ class QgisDesktop(QObject):
         return dialog
 
     def run_starts(self, form: Form, parameters: Mapping[str, Any], context: QgsProcessingContext) -> None:
-        is_step = context.expressionContext().hasVariable("model_name")
+        is_step = is_model_step(context)
         if QThread.currentThread() == self.thread() and context.project() is QgsProject.instance() and not is_step:
             remember(form, parameters, context)
 

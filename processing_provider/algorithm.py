@@ -32,7 +32,7 @@ from .active_runs import active
 from .definitions import parameter_definition, result_definition
 from .desktop import IN_DIALOG, Desktop, Form
 from .gdal_calls import small_cache
-from .grouping import Origin, file_name, run_name
+from .grouping import Origin, file_name, is_model_step, run_name
 from .help import help_url
 from .host import QgisFeedback, QgisHost
 from .labels import with_labels
@@ -171,6 +171,8 @@ class JobAlgorithm(QgsProcessingAlgorithm):
         else:
             self._hand_over(run, outputs, context)
             return run.results
+        if is_model_step(context):
+            problem += " Any earlier steps of the model have already replaced their outputs."
         if self._desktop is not None:
             self._desktop.run_fails(inspect.currentframe())
         # Not chained to the error: QGIS never frees the traceback, which would keep the inputs' files open.

@@ -40,6 +40,10 @@ class Member(NamedTuple):
     is_fs: bool
 
 
+def is_model_step(context: QgsProcessingContext) -> bool:
+    return bool(context.expressionContext().hasVariable("model_name"))
+
+
 def run_name(title: str, parameters: Mapping[str, Any], context: QgsProcessingContext) -> str:
     """The algorithm's title and its main input, numbered if the project has had such a run."""
     main = "INPUT" if "INPUT" in parameters else "DEM"

@@ -6,7 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingContext, QgsProcessingModelAlgorithm
+from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingModelAlgorithm
+from qgis.PyQt.QtCore import QThread
 
 from ..engine.jobs import JOBS
 from .compat import NO_THREADING, OPTIONAL
@@ -35,8 +36,12 @@ class _DesktopModel(QgsProcessingModelAlgorithm):
         return model
 
     def flags(self) -> Any:
-        """On a task's thread, QGIS frees the project's variables before each step, while the main thread reads them."""
-        return super().flags() | NO_THREADING
+        """On a task's thread, QGIS frees the project's variables before each step, while the main thread reads them.
+
+        As a step of a model that is already on such a thread it stays there, or it could not be cancelled.
+        """
+        is_on_main_thread = QThread.currentThread() == QgsApplication.instance().thread()
+        return super().flags() | NO_THREADING if is_on_main_thread else super().flags()
 
     def createCustomParametersWidget(self, parent: Any = None) -> Any:
         return self._desktop.make_dialog(self._form(), self)

@@ -13,7 +13,7 @@ from qgis.PyQt.QtXml import QDomDocument
 from ..engine.run import StyledLayer
 from ..engine.styles.legend import FS_LEGEND
 from .compat import RASTER_HINT, VECTOR_HINT
-from .grouping import Member, Origin, gather
+from .grouping import Member, Origin, gather, is_model_step
 from .thread_safe_crs import restore_crs
 
 # A post-processor loses its Python half unless Python keeps it.
@@ -54,8 +54,7 @@ def _stylers(context: QgsProcessingContext) -> list[_Styler]:
 
 def first_origin(context: QgsProcessingContext) -> Origin | None:
     """In a model, the first step that has a layer to load names the whole run."""
-    in_model = context.expressionContext().hasVariable("model_name")
-    return next((styler._origin for styler in _stylers(context) if in_model), None)
+    return next((styler._origin for styler in _stylers(context) if is_model_step(context)), None)
 
 
 def load_on_completion(context: QgsProcessingContext, source: str, name: str, layer: StyledLayer) -> None:

@@ -8,8 +8,9 @@ from typing import Any, Callable
 
 from qgis.core import QgsProject
 from qgis.gui import QgsDockWidget
+from qgis.PyQt.QtCore import QEvent
 from qgis.PyQt.QtGui import QKeySequence
-from qgis.PyQt.QtWidgets import QApplication, QMenu, QToolButton, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QApplication, QLineEdit, QMenu, QToolButton, QVBoxLayout, QWidget
 
 from ...engine.errors import SlopeStabilityError
 from ...engine.sections import read_section
@@ -231,5 +232,8 @@ class SectionEditor(QgsDockWidget):
             self.activateWindow()
 
     def event(self, event: Any) -> bool:
+        box = QApplication.focusWidget() if event.type() == QEvent.Type.KeyRelease else None
+        if isinstance(box, QLineEdit) and box.isModified():
+            QgsProject.instance().setDirty(True)  # so that QGIS asks to save a value that is still being typed
         # Events arrive before there is a toolbar.
         return (hasattr(self, "toolbar") and self.toolbar.takes(event)) or bool(super().event(event))

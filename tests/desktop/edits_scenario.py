@@ -160,8 +160,10 @@ def a_row_of_one_design_case_is_judged_in_them_all_and_changes_stay_out_of_a_lat
 @case
 def a_value_that_is_still_being_typed_is_saved_with_the_project():
     new_slope()
+    person.save_project()
     desktop.click_item(Editor().page("Soils").table, 0, 1)
     desktop.type_text("23")
+    assert QgsProject.instance().isDirty()
     yield from person.reopen()
     from_the_list("New slope").trigger()
     assert Editor().section.layers[0].c == 23

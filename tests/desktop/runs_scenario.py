@@ -3,7 +3,14 @@
 import gc
 import time
 
-from qgis.core import QgsApplication, QgsExpressionContextUtils, QgsProcessingModelAlgorithm, QgsProject
+from qgis.core import (
+    QgsApplication,
+    QgsExpressionContextUtils,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsProject,
+)
 from qgis.gui import QgsProcessingAlgorithmDialogBase
 from qgis.PyQt.QtCore import QTimer
 from qgis.utils import iface
@@ -49,6 +56,29 @@ def the_dialog_of_a_users_own_model_is_closed_during_its_run():
     yield from person.press_close("Route screening")  # QGIS 3.22 has ended the run by now: it has no thread for it
     yield from person.runs_end()
     assert groups() == ["Route screening: DEM"] and person.layers("Checked sections")
+
+
+@case
+def a_shipped_model_is_cancelled_as_a_step_of_a_users_own():
+    site, model = person.sample_site(), QgsProcessingModelAlgorithm("Outer")
+    step = QgsProcessingModelChildAlgorithm("slopestability:Route screening")
+    soil = {"COHESION": 3, "FRICTION": 28, "UNIT_WEIGHT": 19, "DEPTH": 2}
+    first, last = desktop.FOLDER / "first.tif", desktop.FOLDER / "last.gpkg"
+    files = {"maps:FS with seepage": str(first), "check:Checked sections": str(last)}
+    values = {"DEM": site["DEM"], "ROUTE": site["INPUT"], **soil, "SPACING": 2}
+    for name, value in {**values, **files}.items():
+        step.addParameterSources(name, [QgsProcessingModelChildParameterSource.fromStaticValue(value)])
+    model.addChildAlgorithm(step)
+    QgsApplication.processingRegistry().providerById("project").add_model(model)
+    yield from person.open_dialog("project:Outer")
+    timer = QTimer()  # on QGIS 3.22, pressing Run returns only when the model has ended
+    timer.timeout.connect(lambda: first.exists() and person.dialog("Outer").cancelButton().click())
+    timer.start(100)
+    person.press_run("Outer")
+    yield from person.runs_end()
+    timer.stop()
+    assert first.exists() and not last.exists(), person.log_of("Outer")
+    yield from person.press_close("Outer")
 
 
 @case

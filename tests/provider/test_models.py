@@ -77,6 +77,13 @@ def test_susceptibility_study_on_one_layer_of_slid_and_stable_points(study, tmp_
     assert "20 landslides and 30 stable" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
+def test_a_step_that_fails_says_that_earlier_ones_have_written(study, tmp_path):
+    (tmp_path / "far.csv").write_text("x,y\n1,2\n")
+    with pytest.raises(Refused, match="earlier steps of the model have already replaced"):
+        run_in_qgis(SUSCEPTIBILITY, {**study, "LANDSLIDES": tmp_path / "far.csv"})
+    assert (tmp_path / "wet.tif").exists()
+
+
 def test_the_unit_of_a_field_can_be_stated_when_it_is_asked_for(study, tmp_path):
     run_in_qgis(SUSCEPTIBILITY, study)
     by_number = read_raster(tmp_path / "wet.tif")

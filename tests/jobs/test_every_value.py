@@ -41,6 +41,7 @@ _CANNOT_SHOW = {
     r"calibrate catchment (CATCHMENT_UNIT|RECHARGE_M..)": "Steady rain ranks this even catchment alike at any rate.",
     r"calibrate rasters WATER_RATIO(_MIN)?": "The fit ends at the same water ratio from either start.",
     r"calibrate rasters COHESION(_FIELD)?": "The soil table repeats it, for the gaps of the raster.",
+    r"corridor SURFACE=1 SCOPE": "The critical planes here all threaten the road.",
     r"corridor DRAINAGE=1 TRAVEL_ANGLE": "Undrained slips are deep here, and undercut the road at any angle.",
     r"analysesections .* REFINE": "This ground has no thin or weak layer to try.",
 }
@@ -79,6 +80,8 @@ def test_a_value_is_used_or_said_to_be_unused(job, title, setting, outputs, tmp_
     given = {**bench.needed, **{name: bench.telling(name, {}) if v is None else v for name, v in setting.items()}}
     if job.id == "earthquake" and setting.get("MODEL") == 3:
         given["PGV"] = 30
+    if "STRATA" in setting:
+        given["DEPTH"] = 2.9  # so that slips reach the strata
     if setting.get("SURFACE"):
         given["METHOD"] = 2  # Bishop takes only circles
     before = bench.run(given, outputs)

@@ -53,10 +53,10 @@ _PLAIN = {
     **{f"{name}_FIELD": f"own_{name.lower()}" for name in _PROPERTIES},
 }
 # A deep slip needs deep soil, and strong soil for FS to reach MAX_FS.
-_DEEP = {"DEPTH": 45, "COHESION": 80}
+_DEEP = {"DEPTH": 45, "COHESION": 80, "stratum_c": 80}
 _TABLES = {
     "SOIL_TABLE": "unit,other,cohesion,friction,depth\na,b,{COHESION},24,{DEPTH}\n",
-    "STRATA": "name,c,phi,gamma,cu,bottom_depth\nclay,2,15,18,12,60\n",
+    "STRATA": "name,c,phi,gamma,cu,bottom_depth\nclay,{stratum_c},15,18,12,60\n",
     "CASES": "name,target_fs,water_depth,kh,traffic_load,drainage,factors\nwet,1.2,1,0.05,10,drained,0\n",
     "RAIN_TABLE": "time_h,rain_mm\n0,0\n1,2\n2,3\n",
 }
@@ -81,7 +81,7 @@ class Bench:
     def __init__(self, job, folder):
         self.job, self._folder, self._runs = job, folder, 0
         self.parameters = {parameter.name: parameter for parameter in job.parameters}
-        self._plain = {**_PLAIN, **(_DEEP if job.id == "deepslips" else {})}
+        self._plain = {**_PLAIN, "stratum_c": 2, **(_DEEP if job.id == "deepslips" else {})}
         site = self._sections() if job.group == "Sections" else self._maps()
         needed = {**SOIL, "WORKERS": 1, **_NEEDED.get(job.id, {"DEPTH": 2, "UNDRAINED_STRENGTH": 25}), **site}
         self.needed = {name: value for name, value in needed.items() if name in self.parameters}

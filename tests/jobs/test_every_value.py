@@ -41,7 +41,7 @@ _CANNOT_SHOW = {
     r"calibrate catchment (CATCHMENT_UNIT|RECHARGE_M..)": "Steady rain ranks this even catchment alike at any rate.",
     r"calibrate rasters WATER_RATIO(_MIN)?": "The fit ends at the same water ratio from either start.",
     r"calibrate rasters COHESION(_FIELD)?": "The soil table repeats it, for the gaps of the raster.",
-    r"corridor SURFACE=1 SCOPE": "The critical planes here all threaten the road.",
+    r"corridor (SURFACE=1|fields) SCOPE": "The critical slips here all threaten the road.",
     r"corridor DRAINAGE=1 TRAVEL_ANGLE": "Undrained slips are deep here, and undercut the road at any angle.",
     r"analysesections .* REFINE": "This ground has no thin or weak layer to try.",
 }

@@ -29,18 +29,12 @@ from ..engine.host import LayerPath
 from ..engine.parameters import NUMERIC_KINDS, Kind, Parameter
 from ..engine.staging import refuse_remote
 from ..engine.tables.files import codec_of
+from ..engine.tables.table import Sheet
 from . import crs
 from .compat import NO_GEOMETRY, SKIP_VALIDITY_CHECKS, plain_value
 from .raster_input import ProjectRasters, open_raster
-from .vector_input import (
-    SourceFeatures,
-    database_place,
-    is_table_file,
-    layer_sheet,
-    place_of,
-    read_table_file,
-    with_layer_named,
-)
+from .table_input import LayerTable, holds_coordinates, is_table_file, read_table_file, unplaced_rows, unsaved_change
+from .vector_input import SourceFeatures, database_place, place_of, with_layer_named
 from .vector_output import ParameterSink
 
 _PROVIDER_PREFIX = re.compile(r"[a-z0-9_]{3,}:", re.IGNORECASE)  # "memory:", "ogr:", but not "C:"
@@ -71,9 +65,18 @@ def _cannot_open(name: str, raw: Any) -> InputError:
 
 def _recoded(layer: QgsVectorLayer, encoding: str) -> QgsVectorLayer:
     """A copy, so that the user's layer stays as it is."""
+    if change := unsaved_change(layer):
+        raise InputError(f"ENCODING cannot be applied to {layer.name()}, which has {change[0]}. {change[1]}.")
     copy = QgsVectorLayer(layer.source(), layer.name(), "ogr")
     copy.setProviderEncoding({"cp932": "Shift_JIS"}.get(codec_of(encoding), encoding))
     return copy
+
+
+def _part_of(definition: QgsProcessingFeatureSourceDefinition) -> str:
+    """In words, what the dialog's options keep of a layer. Empty if they keep it all."""
+    expression = getattr(definition, "filterExpression", "")
+    parts = ["the selection"] * definition.selectedFeaturesOnly + [f"the filter {expression}"] * bool(expression)
+    return " and ".join(parts + [f"the feature limit of {definition.featureLimit}"] * (definition.featureLimit >= 0))
 
 
 class _Reader:
@@ -180,12 +183,12 @@ class Inputs(_Reader):
                 raise _cannot_open(name, raw)
             return open_band(partial(open_raster, layer), bands.get(name, 1), name)
         if kind is Kind.FEATURES:
-            return self._points(parameter, raw) if parameter.takes_table else self._features(parameter, raw)
+            return self._points(parameter, raw) if parameter.takes_table else self._opened(parameter, raw)[1]
         if kind is Kind.TABLE:
             encoding = self._raw("ENCODING")
             if is_file_source(raw, self._context) and is_table_file(raw):
                 return partial(read_table_file, raw, encoding)
-            return partial(layer_sheet, self._features(parameter, raw, encoding), encoding)
+            return self._table(*self._opened(parameter, raw, encoding))
         if kind is Kind.EXTENT:
             return self._extent(name, raw)
         return Path(self._as("File", name)) if kind is Kind.FILE else self._as("String", name)
@@ -194,12 +197,18 @@ class Inputs(_Reader):
         """A layer, or the table of coordinates that is its file."""
         if is_file_source(raw, self._context) and is_plain_table(raw):
             return partial(read_table_file, raw, self._raw("ENCODING"))
-        features = self._features(parameter, raw)
-        if features.saved_source and is_plain_table(features.saved_source):
-            return partial(read_table_file, features.saved_source, self._raw("ENCODING"))
+        layer, features = self._opened(parameter, raw)
+        if holds_coordinates(layer, features):
+            return self._table(layer, features)
+        features.doubts += unplaced_rows(layer)
         return features
 
-    def _features(self, parameter: Parameter, raw: Any, encoding: str | None = None) -> SourceFeatures:
+    def _table(self, layer: QgsVectorLayer, features: SourceFeatures) -> partial[Sheet]:
+        return partial(LayerTable(layer, features, self._raw("ENCODING"), self._context).sheet)
+
+    def _opened(
+        self, parameter: Parameter, raw: Any, encoding: str | None = None
+    ) -> tuple[QgsVectorLayer, SourceFeatures]:
         name = parameter.name
         doubts: list[str] = []
         given = self._parameters[name]
@@ -209,17 +218,17 @@ class Inputs(_Reader):
         layer = self._algorithm.parameterAsVectorLayer({name: raw.source if is_defined else given}, name, self._context)
         if layer is None or not layer.isValid():
             raise _cannot_open(name, raw)
-        ids = None
-        if is_defined and (raw.selectedFeaturesOnly or raw.featureLimit >= 0 or getattr(raw, "filterExpression", "")):
+        ids, part = None, _part_of(raw) if is_defined else ""
+        if part:
             source, request = self._as("Source", name), QgsFeatureRequest()
             request.setFlags(NO_GEOMETRY)
             # QGIS's own validity check aborts the run.
             ids = [feature.id() for feature in source.getFeatures(request, SKIP_VALIDITY_CHECKS)]
-        elif encoding and re.search(r"(?i)\.(dbf|shp)($|\|)", layer.source()):
+        if encoding and re.search(r"(?i)\.(dbf|shp)($|\|)", layer.source()):
             layer = _recoded(layer, encoding)
-        features = SourceFeatures(layer, ids, self._context)
+        features = SourceFeatures(layer, ids, self._context, part)
         features.doubts = doubts
-        return features
+        return layer, features
 
     def _extent(self, name: str, raw: Any) -> Extent:
         box = self._as("Extent", name)

@@ -1,4 +1,4 @@
-"""QGIS feature sources as the engine's `Features` and `Sheet`."""
+"""QGIS feature sources as the engine's `Features`."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -32,8 +31,6 @@ from ..engine.geo.grid import Bounds, Crs, needs_transform
 from ..engine.geo.sources import split_source
 from ..engine.host import Feature
 from ..engine.tables.choosing import LayerEntry, choose_layer
-from ..engine.tables.files import TABLE_SUFFIXES, read_sheet
-from ..engine.tables.table import LazyRows, Sheet
 from . import crs
 from .compat import POLYGON_GEOMETRY, plain_value
 from .gdal_calls import gdal_errors
@@ -76,10 +73,12 @@ def place_of(layer: QgsVectorLayer) -> tuple[str, str] | None:
 class SourceFeatures:
     """A snapshot of the layer, with its filter and unsaved edits. The layer may change or go while this is read.
 
-    `ids` are those of a selection or some other part of it.
+    `ids` are those of a selection or some other part of it, which `part` names.
     """
 
-    def __init__(self, layer: QgsVectorLayer, ids: list[int] | None, context: QgsProcessingContext) -> None:
+    def __init__(
+        self, layer: QgsVectorLayer, ids: list[int] | None, context: QgsProcessingContext, part: str = "the selection"
+    ) -> None:
         self.name = layer.name()
         self._crs = with_definition(layer.crs())
         self.crs = crs.from_qgis(self._crs)
@@ -88,16 +87,13 @@ class SourceFeatures:
         self.files = [Path((parts.get("vsiPrefix") or "") + parts["path"])] if parts.get("path") else []
         self.place = place_of(layer)
         self.doubts: list[str] = []
-        is_whole_file = layer.providerType() == "ogr" and ids is None and not layer.isModified()
-        is_as_saved = is_whole_file and self.fields == layer.dataProvider().fields().names()
-        self.saved_source: str | None = layer.source() if is_as_saved else None
         self._snapshot, self._transform_context = QgsVectorLayerFeatureSource(layer), context.transformContext()
         self._request = QgsFeatureRequest() if ids is None else QgsFeatureRequest().setFilterFids(ids)
         self._out_of_order = ids is not None or layer.isModified()
         self._count = int(layer.featureCount()) if ids is None else len(ids)
         self._box = QgsRectangle(layer.extent()) if ids is None else None
         limits = [f"the filter {layer.subsetString()}"] * bool(layer.subsetString())
-        limits += ["the selection"] * (ids is not None and len(ids) != layer.featureCount())
+        limits += [part] * (ids is not None and len(ids) != layer.featureCount())
         self.chosen_by = " and ".join(limits)  # empty where it has every feature
 
     def count(self) -> int:
@@ -143,26 +139,6 @@ class SourceFeatures:
         valid = geometry.type() != POLYGON_GEOMETRY or geometry.isGeosValid()
         attributes = dict(zip(self.fields, map(plain_value, feature.attributes())))
         return Feature(feature.id(), attributes, bytes(geometry.asWkb()), valid)
-
-
-def is_table_file(source: str) -> bool:
-    """Whether the text names a file that the engine reads better than OGR does."""
-    path, options = split_source(source)
-    return path.lower().endswith(TABLE_SUFFIXES) and "subset" not in options and os.path.isfile(path)
-
-
-def read_table_file(source: str, encoding: str | None) -> Sheet:
-    path, options = split_source(source)
-    return read_sheet(Path(path), options, encoding)
-
-
-def layer_sheet(features: SourceFeatures, encoding: str | None) -> Sheet:
-    if features.saved_source and is_table_file(features.saved_source):
-        return read_table_file(features.saved_source, encoding)
-    rows = LazyRows(lambda: chain([features.fields], (list(f.attributes.values()) for f in features.read(None))))
-    return Sheet(
-        features.name, rows, features.files, count=features.count(), place=features.place, doubts=features.doubts
-    )
 
 
 def with_layer_named(source: str, geometry: Sequence[str]) -> tuple[str, list[str]]:

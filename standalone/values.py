@@ -71,7 +71,7 @@ def _value(parameter: Parameter, raw: Any, band: int | None, encoding: str | Non
     kind, name = parameter.kind, parameter.name
     if kind in (*NUMERIC_KINDS, Kind.CHOICE, Kind.FLAG):
         return raw
-    if kind is Kind.TABLE or (parameter.takes_table and isinstance(raw, (str, os.PathLike)) and is_plain_table(raw)):
+    if kind is Kind.TABLE or (parameter.takes_table and _is_table_file(raw)):
         return vectors.open_sheet(raw, name, encoding)
     if kind is Kind.FEATURES:
         return vectors.open_features(raw, name, parameter.geometry)
@@ -90,6 +90,10 @@ def _value(parameter: Parameter, raw: Any, band: int | None, encoding: str | Non
     if kind is Kind.RASTER and parameter.extension and is_shakemap_grid(raw):
         return read_shakemap_grid(Path(raw), name.removesuffix("_RASTER"))
     return open_band(partial(open_raster, raw), band, name) if kind is Kind.RASTER else Path(raw).expanduser()
+
+
+def _is_table_file(raw: Any) -> bool:
+    return isinstance(raw, (str, os.PathLike)) and is_plain_table(os.fspath(raw).partition("|subset=")[0])
 
 
 def _text(raw: Any) -> str:

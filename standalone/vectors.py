@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,12 +18,13 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..engine.errors import InputError
 from ..engine.geo.grid import Bounds, Crs, needs_transform
-from ..engine.geo.sources import open_options, split_source
+from ..engine.geo.sources import files_behind, open_options, split_source
 from ..engine.host import SPREADSHEET_SUFFIXES, Feature, FeatureTable
 from ..engine.maps.formats import COUNTABLE_SUFFIXES, GEOPACKAGE_VERSION, unwritten
 from ..engine.tables.choosing import LayerEntry, choose_layer
 from ..engine.tables.files import TABLE_SUFFIXES, read_sheet
-from ..engine.tables.table import MOST_ROWS, Sheet
+from ..engine.tables.layer_rows import SavedLayer, chosen_rows, driver_doubts
+from ..engine.tables.table import MOST_ROWS, RowChoice, Sheet
 from . import crs, measures
 from .reading_lock import reading_lock
 
@@ -37,6 +39,7 @@ class FrameFeatures:
         self.name, self.files = name, files
         self.place: tuple[str, str] | None = None
         self.doubts: list[str] = []
+        self.chosen_by = ""  # empty where it has every feature
         has_geometry = isinstance(frame, geopandas.GeoDataFrame) and frame.active_geometry_name is not None
         self._shapes = frame.geometry if has_geometry else geopandas.GeoSeries([None] * len(frame))
         table = pandas.DataFrame(frame).drop(columns=[frame.active_geometry_name] if has_geometry else [])
@@ -48,6 +51,9 @@ class FrameFeatures:
 
     def count(self) -> int:
         return len(self.rows)
+
+    def numbered_rows(self) -> Iterator[tuple[int, Sequence[Any]]]:
+        return zip(self._ids, self.rows)
 
     def bounds(self) -> Bounds | None:
         drawn = self._shapes[~(self._shapes.isna() | self._shapes.is_empty)]
@@ -109,6 +115,7 @@ def open_features(source: Any, parameter: str, geometry: Sequence[str] = (), **r
         raise InputError(f"{parameter}: cannot open '{path}' ({error}). Check the path and the format.") from error
     features = FrameFeatures(frame, Path(path).stem, [Path(path)])
     features.place, features.doubts = (path, layer), doubts
+    features.chosen_by = f"the filter {options['subset']}" if options.get("subset") else ""
     if is_measured:
         features.measures = [found.get(key) for key in frame.index]
         if not all(key in found for key in frame.index[frame.geometry.notna()]):
@@ -120,8 +127,13 @@ def open_sheet(source: Any, parameter: str, encoding: str | None) -> Sheet:
     reading: dict[str, Any] = {"max_features": MOST_ROWS + 1}
     if not isinstance(source, pandas.DataFrame):
         path, options = _split(source, parameter)
-        if path.lower().endswith(TABLE_SUFFIXES) and "subset" not in options:
-            return read_sheet(Path(path), options, encoding)
+        if path.lower().endswith(TABLE_SUFFIXES):
+            sheet = read_sheet(Path(path), options, encoding)
+            if not options.get("subset"):
+                return sheet
+            chosen, whole = open_features(source, parameter), _unfiltered(source, parameter)
+            saved = SavedLayer(whole.fields, whole.numbered_rows())
+            return replace(chosen_rows(sheet, saved, chosen.numbered_rows(), chosen.chosen_by), doubts=chosen.doubts)
         if encoding and path.lower().endswith((".dbf", ".shp")):
             reading["encoding"] = encoding
     else:
@@ -130,7 +142,16 @@ def open_sheet(source: Any, parameter: str, encoding: str | None) -> Sheet:
         source = source.reset_index(drop=source.index.name in source.columns) if is_indexed else source
     found = open_features(source, parameter, **reading)
     rows = [found.fields, *found.rows]
-    return Sheet(found.name, rows, found.files, count=len(found.rows), place=found.place, doubts=found.doubts)
+    doubts = [*found.doubts, *driver_doubts({*found.files, *files_behind(found.files)})]
+    sheet = Sheet(found.name, rows, found.files, count=len(found.rows), place=found.place, doubts=doubts)
+    if not found.chosen_by:
+        return sheet
+    left_out = _unfiltered(source, parameter, columns=found.fields[:1]).count() - found.count()
+    return replace(sheet, choice=RowChoice(found.chosen_by, left_out=left_out))
+
+
+def _unfiltered(source: Any, parameter: str, **reading: Any) -> FrameFeatures:
+    return open_features(os.fspath(source).partition("|subset=")[0], parameter, **reading)
 
 
 def _split(source: Any, parameter: str) -> tuple[str, dict[str, str]]:

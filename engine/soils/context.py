@@ -78,7 +78,7 @@ def _has_bare_numbers(table: Table, column: PropertyColumn) -> bool:
 
 def _notes(table: Table) -> Iterator[str]:
     """The titles, the footnotes, and the cells of a column of units or remarks."""
-    yield from table.notes
+    yield from (*table.notes, *table.footnotes)
     remarks = [i for i, heading in enumerate(table.columns) if _holds_remarks(heading) and not table.is_numeric(i)]
     for _, row in table.rows:
         cells = [tidy(cell) for cell in row]

@@ -43,7 +43,7 @@ class Reading(NamedTuple):
         for counted in (True, False):
             for place, word in enumerate(words):
                 seconds = seconds_in("".join(words[place : place + 2])) or seconds_in(word) or 0
-                count = words[place - 1] if place and words[place - 1][0].isdigit() else ""
+                count = words[place - 1] if place and words[place - 1][0].isdecimal() else ""
                 if len(word) == 1 and word.isascii() and "".join(words[place + 1 : place + 2]).isdigit():
                     continue  # part of a code
                 is_word = word not in ("min", "std", "tag") and (len(word) > 1 or not word.isascii())

@@ -30,6 +30,10 @@ _BLANKS = {
 _LOOKALIKES = str.maketrans({**dict.fromkeys("º˚", "°"), **dict.fromkeys("’‘′´ʹ", "'"), "″": '"'})
 _NUMBER = re.compile(r"([+-]?(?:\d[\d.,' ]*|[.,]\d+)(?:[eE][+-]?\d+)?)\s*(.*)", re.DOTALL)
 _ERROR = re.compile(r"\s*(#[^\s#]{2,20}[!?]|#N/?[AVDB]|Err:\d{3})\s*", re.IGNORECASE)
+# Raised, lowered and circled digits, and fractions. Unicode's normal form makes them digits: 5¹ would be 51.
+_MARK = "[²³¹¼-¾⁰⁴-⁹⁺⁻₀-₉⅐-⅟↉①-⒛⓪㉑-㉟㊱-㊿🄀-🄊]"
+_POWER = rf"(?:(?<=[^\W\d_])-?|(?<=[)\]°])|(?<![\d.,]10)(?<=10)[-⁻]){_MARK}+"  # of m³, s⁻¹ and 10⁻⁵
+_MARKS = re.compile(rf"{_POWER}|({_MARK}+)")
 _GROUPED = r"[+-]?[1-9]\d{0,2}(?:%s\d{3})+"
 
 
@@ -42,10 +46,23 @@ class UnreadableNumber(ValueError):
     """Says what is wrong with a value; the caller adds where it stands."""
 
 
-class Uncalculated(str):
-    """A workbook's formula that has no stored result."""
+class UnreadableCell(str):
+    """A workbook's cell that must not pass for a value, a blank or a name."""
 
     fault: str
+
+
+class StruckOut(UnreadableCell):
+    fault = "is struck out, wholly or in part. Delete what is not meant, or remove the line through it"
+
+    @classmethod
+    def of(cls, text: str) -> StruckOut:
+        """Worded so that nothing reads it as a number, a time or a unit."""
+        return cls(f"<struck out: {text.strip()}>")
+
+
+class Uncalculated(UnreadableCell):
+    """A formula that has no stored result."""
 
     @classmethod
     def at(cls, cell: str, formula: str) -> Uncalculated:
@@ -68,9 +85,19 @@ def tidy(value: Any) -> str:
         return ""
     text = str(value)
     if not text.isascii():
-        text = unicodedata.normalize("NFKC", text.translate(_LOOKALIKES))
+        text = _normal_form(text.translate(_LOOKALIKES))
         text = re.sub("[\u200b-\u200f\ufeff]", "", text).replace("−", "-")
     return " ".join(text.replace("\x00", "").split())
+
+
+def _normal_form(text: str) -> str:
+    """Marks stay as they are, unless they are the power of a unit or a negative power of ten."""
+    parts, start = [], 0
+    for found in _MARKS.finditer(text):
+        if found[1]:
+            parts += [unicodedata.normalize("NFKC", text[start : found.start()]), found[1]]
+            start = found.end()
+    return "".join(parts) + unicodedata.normalize("NFKC", text[start:])
 
 
 def folded(text: str) -> str:
@@ -103,13 +130,15 @@ def read_number(value: Any, units: Units | None = None, mark: str = "") -> float
     """NaN for a blank."""
     if isinstance(value, (numbers.Real, Decimal)) and not isinstance(value, bool):
         return float(value)
-    if isinstance(value, Uncalculated):
+    if isinstance(value, UnreadableCell):
         raise UnreadableNumber(value.fault)
     text = tidy(value)
     if text.casefold() in _BLANKS:
         return math.nan
     match = _NUMBER.fullmatch(text.lstrip("'"))
     factor = (units.get(match[2]) if units else None) if match and match[2] else 1.0
+    if (not match or factor is None) and re.search(_MARK, text):
+        raise UnreadableNumber("has a footnote mark, a power or a fraction. Give a plain number, such as 1.5 or 1e-5")
     if not match or factor is None:
         raise UnreadableNumber("is not one number in a known unit. Give a plain number")
     try:
@@ -140,6 +169,8 @@ def read_key(value: Any) -> str:
     if isinstance(value, float) and math.isnan(value):
         return ""
     text = tidy(value).casefold()
+    if len(text) == 1:  # ① is unit 1
+        text = unicodedata.normalize("NFKC", text)
     whole = re.fullmatch(r"0*(\d+)(?:[.,]0+)?", text)
     if whole:
         return whole[1]

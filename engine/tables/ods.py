@@ -7,10 +7,13 @@ import re
 import zipfile
 from collections.abc import Iterator
 from datetime import datetime, timedelta
+from functools import cached_property
 from typing import Any
 
 from .layout import Layout, cell_name
-from .numbers import Uncalculated, is_error
+from .numbers import StruckOut, Uncalculated, is_error
+from .ods_fonts import read_fonts
+from .rich_text import Font, TextRun, struck_out, text_of
 from .stated import measured, shown_unit
 from .xml_parts import END, START, TEXT, events, refuse_too_many
 
@@ -21,6 +24,7 @@ _SPACES = ("p", "h", "s", "tab", "line-break")
 _INLINE = (*_SPACES, "span", "a", "date", "time", "sheet-name", "title", "ruby", "ruby-base")
 # A number, and the text on each side of it. The 2 of kN/m2 is no number.
 _SHOWN = re.compile(r"((?:\D|(?<=/m)[23]|(?<=/[cf][mt])[23]|(?<=\^)[23])*)\d(?:[.,\s'’]?\d)*(?:[eE][-+]?\d+)?(.*)")
+_DEFAULT_STYLE = "table:default-cell-style-name"
 _MOST_COLUMNS = 16_384
 _MOST_ROWS = 1 << 20
 
@@ -37,30 +41,45 @@ class OdsBook:
         self.sheets = [_attribute(tag, "table:name") for tag in tags]
         self.hidden = {name for name, tag in zip(self.sheets, tags) if _attribute(tag, "table:style-name") in styles}
 
+    @cached_property
+    def _fonts(self) -> dict[tuple[str, str], Font]:
+        return read_fonts(self._archive)
+
     def rows(self, name: str) -> Iterator[list[Any]]:
         layout, number, column = Layout(), 0, 0
         cells: list[Any] = []
         row: dict[str, str] = {}
         cell: dict[str, str] = {}
-        text: str | None = None  # until the cell has a paragraph
+        runs: list[TextRun] = []  # none until the cell has a paragraph
+        spans: list[Font] = []
+        column_styles: list[str] = []
         for kind, tag, content in self._events_of(name):
-            if tag in _SPACES:
-                text = f"{text or ''} "
-            elif kind is TEXT and text is not None:
-                text += content
+            if tag in _SPACES and spans:
+                runs.append((" ", Font()))
+            elif kind is TEXT and runs:
+                runs.append((content, spans[-1]))
+            elif tag == "span" and kind is START and spans:
+                spans.append(self._fonts.get(("text", content.get("text:style-name", "")), Font()).within(spans[-1]))
+            elif tag == "span" and len(spans) > 1:
+                spans.pop()
             elif tag in _CELLS and kind is START:
-                cell, text = content, None
+                cell, runs, spans = content, [], [Font()]
             elif tag in _CELLS:
                 count = _count(cell, "columns-repeated")
-                value, text = _value(cell, text and text.strip(), number, column), None
+                style = cell.get("table:style-name") or row.get(_DEFAULT_STYLE)
+                value = _value(cell, "".join(text for text, _ in runs).strip() if runs else None, number, column)
                 down, across = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
                 if down * across > 1:
                     layout.merge(number, column, number + down - 1, column + across - 1)
                 if value is not None and column < _MOST_COLUMNS:  # a row ends in thousands of empty cells
-                    cells += [None] * (column - len(cells)) + [value] * min(count, _MOST_COLUMNS)
-                column += count
+                    cells += [None] * (column - len(cells))
+                    for own in range(column, column + min(count, _MOST_COLUMNS)):  # a column may have a font
+                        own_style = style or "".join(column_styles[own : own + 1])
+                        cells.append(_formatted(value, runs, self._fonts.get(("table-cell", own_style), Font())))
+                column, runs = column + count, []
             elif tag == "table-column" and kind is START:
                 count = _count(content, "columns-repeated")
+                column_styles += [content.get(_DEFAULT_STYLE, "")] * min(count, _MOST_COLUMNS - len(column_styles))
                 if _is_hidden(content):
                     layout.hide_columns(column, column + count - 1)
                 column += count
@@ -102,6 +121,17 @@ def _is_hidden(attributes: dict[str, str]) -> bool:
 def _attribute(tag: str, name: str) -> str:
     found = re.search(f'{name}="([^"]*)"', tag)
     return html.unescape(found[1]) if found else ""
+
+
+def _formatted(value: Any, runs: list[TextRun], cell_font: Font) -> Any:
+    if isinstance(value, Uncalculated) or not (any(cell_font) or any(any(font) for _, font in runs)):
+        return value
+    shown = text_of(runs, cell_font)
+    if isinstance(shown, StruckOut):
+        return StruckOut(shown.strip())
+    if not runs:
+        return struck_out(value) if cell_font.is_struck else value
+    return shown.strip() if value == "".join(text for text, _ in runs).strip() else value
 
 
 def _value(cell: dict[str, str], text: str | None, row: int, column: int) -> Any:

@@ -8,19 +8,20 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any, Callable, NamedTuple
 
 from ..cancelling import CancellableList, cancellable
 from ..errors import InputError
 from .headings import LONGEST_HEADING, is_unit_row
 from .layout import MOST_COLUMNS, WorkbookRow, as_heading, without
-from .numbers import Uncalculated, Units, UnreadableNumber, decimal_mark, is_error, read_number, tidy, unit_key
-from .stated import UNIT_LABELS, groups_over, with_format_units, with_units_above
+from .numbers import Units, UnreadableCell, UnreadableNumber, decimal_mark, is_error, read_number, tidy, unit_key
+from .stated import UNIT_LABELS, groups_over, units_named, with_format_units, with_units_above
 from .terms import Terms, listed, words_of
 
 MOST_ROWS = 250_000
 NAMED = 1000  # the score of a heading that the user has named
 _MOST_BLANK_ROWS = 1 << 20
+_SPARE_ROWS = 10  # for units and totals
 _MOST_CELLS = 5_000_000
 _HEADER_SEARCH_ROWS = 400
 _HEADER_SEARCH_CELLS = 4000
@@ -44,6 +45,17 @@ class LazyRows:
         return cancellable(self._read())
 
 
+class RowChoice(NamedTuple):
+    """The part of a table that a layer's filter or selection keeps."""
+
+    chosen_by: str
+    numbers: Collection[int] | None = None  # of the rows to keep; None if the sheet has no others
+    left_out: int = 0  # how many rows the sheet already lacks
+
+    def keeps(self, number: int) -> bool:
+        return self.numbers is None or number in self.numbers
+
+
 @dataclass(frozen=True)
 class Sheet:
     """Rows as they were saved, title rows and blank ones included."""
@@ -57,6 +69,7 @@ class Sheet:
     place: tuple[str, str] | None = None  # its database and table
     doubts: Sequence[str] = ()
     omissions: Sequence[str] = ()  # what the log should say is left out
+    choice: RowChoice | None = None
 
     def table(self, is_heading: Callable[[str], int], most_rows: int = MOST_ROWS, has_totals: bool = True) -> Table:
         """Its header is the row whose cells score highest as headings that the reader knows.
@@ -109,15 +122,26 @@ class Sheet:
     def _table_under(self, index: int, most_rows: int, has_totals: bool, is_heading: Callable[[str], int]) -> Table:
         rows = iter(self.rows)
         *over, top = islice(rows, index + 1)
-        for cell in top:
-            if isinstance(cell, Uncalculated):
-                raise InputError(f"In {self.name}, the heading '{cell}' {cell.fault}.")
+        self._refuse_unreadable(top)
         *above, titles = ([tidy(cell) for cell in as_heading(row)] for row in (*over, top))
         titles[0] = re.sub(r"^#+ *(?=\w)", "", titles[0])
-        body = self._body(rows, index + 2, most_rows)
+        choice, unchosen = self.choice or RowChoice(""), _UnchosenRows()
+        body = self._body(rows, index + 2, most_rows, choice, unchosen)
         body = [(number, row) for number, row in cancellable(body) if not _is_filler(as_heading(row), titles)]
         captions = {number: text for number, row in cancellable(body) if (text := _caption(row, titles))}
         body = [row for row in body if row[0] not in captions]
+        nearest = next((row for row, texts in zip(over[::-1], above[::-1]) if any(texts)), ())
+        self._refuse_unreadable([cell for cell in nearest if any(units_named(tidy(cell)))])
+        header, last = with_units_above(titles, nearest), index + 1
+        for _ in range(3):
+            longer = _continued(header, _own_cells(body[0][1], header)) if body else None
+            if longer:
+                self._refuse_unreadable(body[0][1])
+                header, last, body = longer, body[0][0], body[1:]
+        for number, row in cancellable(body):
+            if not choice.keeps(number):
+                unchosen.add(number, row)
+        body = [row for row in body if choice.keeps(row[0])]
         first = next((column for column, name in enumerate(titles) if name), len(titles))
         totals, full_totals = [], []
         while has_totals and body and _SUMMARY.is_one(words_of(label := _label(body[-1][1], first))):
@@ -125,12 +149,6 @@ class Sheet:
             totals.append(f"row {number} ({label})")
             if _could_be_data(row, titles, first, is_heading):
                 full_totals.append(totals[-1])
-        nearest = next((row for row, texts in zip(over[::-1], above[::-1]) if any(texts)), ())
-        header, last = with_units_above(titles, nearest), index + 1
-        for _ in range(3):
-            longer = _continued(header, _own_cells(body[0][1], header)) if body else None
-            if longer:
-                header, last, body = longer, body[0][0], body[1:]
         notes = [" ".join(filter(None, row)) for row in above if any(row)]
         doubts = [*_earlier_table(self.name, above, titles, is_heading), *_hidden(self.name, top, body, is_heading)]
         if captions:
@@ -142,6 +160,10 @@ class Sheet:
                 f"{listed(full_totals[::-1])}. If it is not a summary, give it another name."
             )
         omissions = list(self.omissions)
+        if choice.left_out or unchosen.numbers:
+            doubts.append(self._left_out(choice, sorted(unchosen.numbers), len(body)))
+        elif choice.chosen_by:
+            omissions.append(f"No row of {self.name} is left out by {choice.chosen_by}.")
         if notes or last > index + 1:
             place = f"rows {index + 1} to {last}" if last > index + 1 else f"row {last}"
             omissions.append(f"The header of {self.name} is in {place}. Rows of text above it: {len(notes)}.")
@@ -151,7 +173,20 @@ class Sheet:
         unnamed = {column for column, name in enumerate(header) if not name}
         padded = [(number, self._padded(number, row, len(header), unnamed)) for number, row in cancellable(body)]
         header, groups = with_format_units(header, padded), groups_over(titles, nearest)
-        return Table(self.name, header, padded, titles, notes, self.encoding, doubts, omissions, merged, groups)
+        table = Table(self.name, header, padded, titles, notes, self.encoding, doubts, omissions, merged, groups)
+        return replace(table, footnotes=unchosen.texts)
+
+    def _refuse_unreadable(self, headings: Sequence[Any]) -> None:
+        for cell in headings:
+            if isinstance(cell, UnreadableCell):
+                raise InputError(f"In {self.name}, the heading '{cell}' {cell.fault}.")
+
+    def _left_out(self, choice: RowChoice, numbers: Sequence[int], kept: int) -> str:
+        chosen_by, count = choice.chosen_by or "the layer's settings", choice.left_out + len(numbers)
+        if not kept:
+            raise InputError(f"Every row of {self.name} is left out by {chosen_by}. Choose some, or use them all.")
+        which = f": row{'s' * (count > 1)} {listed(numbers)}" if numbers else ""
+        return f"Rows of {self.name} are left out by {chosen_by} ({count:,} of {count + kept:,}){which}."
 
     def _padded(self, number: int, row: Sequence[Any], width: int, unnamed: set[int]) -> list[Any]:
         if isinstance(row, WorkbookRow):  # a cell that is merged into a column without a name is only a wide cell
@@ -163,18 +198,41 @@ class Sheet:
             )
         return [*row, *[None] * (width - len(row))]
 
-    def _body(self, rows: Iterator[Sequence[Any]], first: int, most_rows: int) -> list[TableRow]:
-        body, cells = [], 0
+    def _body(
+        self, rows: Iterator[Sequence[Any]], first: int, most_rows: int, choice: RowChoice, unchosen: _UnchosenRows
+    ) -> list[TableRow]:
+        """The first rows stay even if they are not chosen, since they may be part of the header."""
+        body: list[TableRow] = []
+        cells = spared = 0
         for number, row in enumerate(rows, first):
+            is_filled, is_chosen = any(row) or 0 in row, choice.keeps(number)
+            if not is_chosen and len(body) >= _SPARE_ROWS:
+                unchosen.add(number, row)
+                continue
             cells += len(row)
-            if any(row) or 0 in row:
+            if is_filled:
                 body.append((number, row))
-            # A few more rows may hold units or totals.
-            if len(body) > most_rows + 10 or cells > _MOST_CELLS or number > _MOST_BLANK_ROWS + most_rows:
+                spared += not is_chosen
+            if (
+                len(body) - spared > most_rows + _SPARE_ROWS
+                or cells > _MOST_CELLS
+                or number > _MOST_BLANK_ROWS + most_rows
+            ):
                 raise self._too_long(most_rows)
             if len(row) > MOST_COLUMNS and any(row[MOST_COLUMNS:]):
                 raise self._too_long(most_rows)
         return body
+
+
+class _UnchosenRows:
+    def __init__(self) -> None:
+        self.numbers: list[int] = []
+        self.texts: list[str] = []  # a footnote still speaks of the rows that are kept
+
+    def add(self, number: int, row: Sequence[Any]) -> None:
+        cells = list(filter(None, map(tidy, as_heading(row))))
+        self.numbers += [number] * bool(cells)
+        self.texts += cells * (len(cells) == 1)
 
 
 @dataclass(frozen=True)
@@ -189,6 +247,7 @@ class Table:
     omissions: Sequence[str] = ()
     merged: Mapping[int, Collection[int]] = field(default_factory=dict)  # by row: columns that repeat a cell above
     groups: Sequence[str] = ()  # the text that stands over each heading
+    footnotes: Sequence[str] = ()  # those that a filter or a selection leaves out of the rows
 
     def __post_init__(self) -> None:
         """Whatever interprets a long table then notices a cancel."""
@@ -199,9 +258,9 @@ class Table:
         return decimal_mark({c for _, row in self.rows for c in row if isinstance(c, str) and ("," in c or "." in c)})
 
     def cell(self, row: TableRow, column: int) -> Any:
-        """Refuses a formula that has no result, which must not pass for a blank or for a name."""
+        """Refuses struck-out text, or a formula with no result, which must not pass for a blank or for a name."""
         cell = row[1][column]
-        if isinstance(cell, Uncalculated):
+        if isinstance(cell, UnreadableCell):
             raise InputError(f"{self.place(row, column)}: '{cell}' {cell.fault}.")
         if is_error(cell):
             raise InputError(f"{self.place(row, column)}: '{cell}' is a formula's error. Correct or empty the cell.")

@@ -12,6 +12,7 @@ from typing import Any
 
 from .layout import Layout, cell_name, column_index
 from .numbers import Uncalculated
+from .rich_text import Font, TextRun, struck_out, text_of
 from .stated import measured, shown_unit
 from .xml_parts import END, MOST_VALUES, START, TEXT, elements, events, matches, refuse_too_many
 
@@ -25,6 +26,31 @@ _MERGE = rb"""<(?:\w+:)?mergeCell\s[^<>]*?ref=["']\$?([A-Z]{1,3})\$?(\d{1,7}):\$
 _YES = ("1", "true")
 _PEEK_ROWS = 1000
 _MOST_ROWS, _MOST_COLUMNS = 1 << 20, 16_384
+_FONT_TAGS = ("strike", "vertAlign")
+_RUN_TAGS = ("r", "rPr", "rPh", "t", *_FONT_TAGS)
+_PLAIN = Font("", False)
+
+
+class _Text:
+    """Gathers the runs of a shared or an inline string from its events."""
+
+    def __init__(self) -> None:
+        self.runs: list[TextRun] = []
+        self._font, self._is_text, self._is_phonetic = Font(), False, False
+
+    def add(self, kind: str, tag: str, content: Any) -> None:
+        if kind is TEXT and self._is_text:
+            text, font = self.runs[-1]
+            self.runs[-1] = text + content, font
+        elif tag == "rPh":  # the reading that Japanese Excel keeps beside a word
+            self._is_phonetic = kind is START
+        elif tag == "t":
+            self._is_text = kind is START and not self._is_phonetic
+            self.runs += [("", self._font)] * self._is_text
+        elif tag == "r":
+            self._font = Font()
+        elif kind is START:  # a run that has a font of its own takes nothing from the cell's
+            self._font = _PLAIN if tag == "rPr" else _with_property(self._font, tag, content)
 
 
 class XlsxBook:
@@ -63,19 +89,32 @@ class XlsxBook:
         return styles
 
     @cached_property
-    def _strings(self) -> list[str]:
+    def _fonts(self) -> list[Font]:
+        """Of each cell style."""
+        fonts: list[Font] = []
+        styles, section = [], ""
+        for kind, tag, attributes in events(self._archive, "xl/styles.xml"):
+            if tag in ("fonts", "cellXfs"):
+                section = tag if kind is START else ""
+            elif kind is START and (section, tag) == ("fonts", "font"):
+                fonts.append(_PLAIN)
+            elif kind is START and section == "fonts" and fonts:
+                fonts[-1] = _with_property(fonts[-1], tag, attributes)
+            elif kind is START and (section, tag) == ("cellXfs", "xf"):
+                styles.append(fonts[int(attributes.get("fontId", 0))] if fonts else _PLAIN)
+        return styles
+
+    @cached_property
+    def _strings(self) -> list[list[TextRun]]:
         refuse_too_many(self._archive, _STRINGS, b"si")
-        strings, is_text, is_phonetic = [], False, False
+        strings, text = [], _Text()
         for kind, tag, content in events(self._archive, _STRINGS):
             if kind is START and tag == "si":
-                strings.append("")
-            elif tag == "rPh":  # the reading that Japanese Excel keeps beside a word
-                is_phonetic = kind is START
-            elif tag == "t":
-                is_text = kind is START and not is_phonetic
-            elif kind is TEXT and is_text:
-                strings[-1] += content
-        return [_unescaped(text) for text in strings]
+                text = _Text()
+                strings.append(text.runs)
+            else:
+                text.add(kind, tag, content)
+        return strings
 
     def rows(self, name: str) -> Iterator[list[Any]]:
         for count, row in enumerate(self._rows(self.sheets[name])):
@@ -93,27 +132,28 @@ class XlsxBook:
         return layout
 
     def _rows(self, part: str) -> Iterator[list[Any]]:
-        layout, count, inside, is_hidden, is_phonetic = self._layout(part), 0, "", False, False
+        layout, count, inside, is_hidden, inline = self._layout(part), 0, "", False, _Text()
         cells: list[Any] = []
         cell: dict[str, str] = {}
         texts: dict[str, str] = {}
         for kind, tag, content in events(self._archive, part):
             if kind is TEXT and inside:
                 texts[inside] += content
-            elif tag in ("v", "t", "f"):
-                inside = tag if kind is START and not is_phonetic else ""
+            elif kind is TEXT or tag in _RUN_TAGS:
+                inline.add(kind, tag, content)
+            elif tag in ("v", "f"):
+                inside = tag if kind is START else ""
                 texts.setdefault(tag, "")
-            elif tag == "rPh":
-                is_phonetic = kind is START
             elif tag == "c" and kind is START:
-                cell, texts, inside = content, {}, ""
-            elif tag == "c" and (texts or "r" not in cell):
+                cell, texts, inside, inline = content, {}, "", _Text()
+            elif tag == "c" and (texts or inline.runs or "r" not in cell):
                 cells += [None] * (
                     min(column_index(cell.get("r", "").rstrip("0123456789")), _MOST_COLUMNS) - len(cells)
                 )
                 is_pending = "f" in texts and self._is_uncalculated(cell.get("t", "n"), texts.get("v"))
                 place = cell_name(count - 1, len(cells)) if is_pending else ""
-                cells.append(Uncalculated.at(place, texts["f"]) if is_pending else self._value(cell, texts))
+                value = Uncalculated.at(place, texts["f"]) if is_pending else self._value(cell, texts.get("v"), inline)
+                cells.append(value)
             elif tag == "col" and kind is START and content.get("hidden") in _YES:
                 layout.hide_columns(int(content["min"]) - 1, int(content["max"]) - 1)
             elif tag == "row" and kind is START:
@@ -128,22 +168,35 @@ class XlsxBook:
             return True
         return stored is None or (not stored and kind != "str")  # a formula may rightly give empty text
 
-    def _value(self, cell: dict[str, str], texts: dict[str, str]) -> Any:
-        kind, stored = cell.get("t", "n"), texts.get("v")
+    def _value(self, cell: dict[str, str], stored: str | None, inline: _Text) -> Any:
+        kind, style = cell.get("t", "n"), int(cell.get("s", 0))
+        font = self._fonts[style] if style < len(self._fonts) else _PLAIN
         if kind == "inlineStr":
-            return _unescaped(texts.get("t", ""))
-        if not stored:
+            runs = inline.runs
+        elif not stored:
             return None
-        if kind == "s":
-            return self._strings[int(stored)]
+        elif kind == "s":
+            runs = self._strings[int(stored)]
+        else:
+            value = self._stored_value(kind, stored, style)
+            return struck_out(value) if font.is_struck else value
+        return text_of([(_unescaped(text), own) for text, own in runs], font)
+
+    def _stored_value(self, kind: str, stored: str, style: int) -> Any:
         if kind != "n":
             return {"b": "TRUE" if stored == "1" else "FALSE"}.get(kind) or _unescaped(stored)
-        number, shown = float(stored), self._styles[int(cell.get("s", 0))] if self._styles else ""
+        number, shown = float(stored), self._styles[style] if self._styles else ""
         if shown == _DATE and 0 <= number < 1e6:
             return self._epoch + timedelta(seconds=round(number * 86400))
         if shown == _PER_CENT:
             return f"{100 * number:.10g}%"
         return measured(number, shown) if shown != _DATE else number
+
+
+def _with_property(font: Font, tag: str, attributes: dict[str, str]) -> Font:
+    if tag == "strike":
+        return font._replace(is_struck=attributes.get("val", "1") in _YES)
+    return font._replace(position=attributes.get("val", "")) if tag == "vertAlign" else font
 
 
 def _unit_of(code: str) -> str:

@@ -90,7 +90,7 @@ def _notes_on_position(table: Table, columns: Sequence[int], footnotes: Iterable
     own = _OF_POSITION | Terms(*(word for column in columns for word in words_of(table.columns[column])[:1]))
     firsts = (word for heading in table.columns for word in words_of(heading)[:1] if word.isalpha())
     others = Terms(*(f"{word}*" for word in firsts if len(word) > 3))
-    for note in (*table.notes, *footnotes):
+    for note in (*table.notes, *table.footnotes, *footnotes):
         for clause in re.split(r";|(?<!\b[xX]),", note[:1000]):
             if own.are_in(words_of(clause)) or not others.are_in(words_of(clause)):
                 yield clause.strip()

@@ -8,16 +8,18 @@ _LINKS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 _PACKAGE = "http://schemas.openxmlformats.org/package/2006"
 _OASIS = "urn:oasis:names:tc:opendocument:xmlns"
 _TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml"
+STRUCK = 1
 
 
 class Raw(str):
     """A cell's XML, from its attributes on."""
 
 
-def write_xlsx(path, sheets, hidden=(), from_1904=False, merged=(), hidden_rows=(), hidden_columns=()):
+def write_xlsx(path, sheets, hidden=(), from_1904=False, merged=(), hidden_rows=(), hidden_columns=(), strings=()):
     """`sheets` maps names to rows. A cell is text, a number, or a number and its format's id or code.
 
-    `merged` are ranges such as A1:B2. Hidden rows and columns count from 1.
+    `merged` are ranges such as A1:B2. Hidden rows and columns count from 1. `strings` are the XML of shared strings.
+    The format STRUCK strikes a cell out.
     """
     formats = [0]
 
@@ -48,10 +50,17 @@ def write_xlsx(path, sheets, hidden=(), from_1904=False, merged=(), hidden_rows=
         links += f'<Relationship Id="rId{index}" Type="{_LINKS}/worksheet" Target="worksheets/sheet{index}.xml"/>'
     codes = {164 + index: style for index, style in enumerate(formats) if isinstance(style, str)}
     custom = "".join(f'<numFmt numFmtId="{key}" formatCode={quoteattr(code)}/>' for key, code in codes.items())
-    styles = "".join(f'<xf numFmtId="{164 + i if 164 + i in codes else style}"/>' for i, style in enumerate(formats))
-    parts["xl/styles.xml"] = (
-        f'<styleSheet xmlns="{_MAIN}"><numFmts>{custom}</numFmts><cellXfs>{styles}</cellXfs></styleSheet>'
+    styles = "".join(
+        f'<xf numFmtId="{164 + i if 164 + i in codes else style}" fontId="{int(style == STRUCK)}"/>'
+        for i, style in enumerate(formats)
     )
+    parts["xl/styles.xml"] = (
+        f'<styleSheet xmlns="{_MAIN}"><numFmts>{custom}</numFmts>'
+        '<fonts><font><strike val="0"/></font><font><strike/></font></fonts>'
+        f"<cellXfs>{styles}</cellXfs></styleSheet>"
+    )
+    if strings:
+        parts["xl/sharedStrings.xml"] = f'<sst xmlns="{_MAIN}"><si>{"</si><si>".join(strings)}</si></sst>'
     parts["xl/workbook.xml"] = (
         f'<workbook xmlns="{_MAIN}" xmlns:r="{_LINKS}"><workbookPr date1904="{int(from_1904)}"/>'
         f"<sheets>{entries}</sheets></workbook>"
@@ -67,8 +76,8 @@ def write_xlsx(path, sheets, hidden=(), from_1904=False, merged=(), hidden_rows=
     return path
 
 
-def write_ods(path, rows, hidden_rows=()):
-    """One sheet. A cell is text, a number, None, or Raw."""
+def write_ods(path, rows, hidden_rows=(), styles="", columns=""):
+    """One sheet. A cell is text, a number, None, or Raw. `styles` and `columns` are XML."""
 
     def cell(value):
         if isinstance(value, Raw):
@@ -83,12 +92,14 @@ def write_ods(path, rows, hidden_rows=()):
         f"{''.join(map(cell, row))}</table:table-row>"
         for r, row in enumerate(rows, 1)
     )
-    spaces = " ".join(f'xmlns:{name}="{_OASIS}:{name}:1.0"' for name in ("office", "table", "text"))
+    spaces = " ".join(f'xmlns:{name}="{_OASIS}:{name}:1.0"' for name in ("office", "table", "text", "style"))
     with zipfile.ZipFile(path, "w") as archive:
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         archive.writestr(
             "content.xml",
-            f'<office:document-content {spaces}><office:body><office:spreadsheet><table:table table:name="S">{body}'
+            f'<?xml version="1.0" encoding="UTF-8"?><office:document-content {spaces}>'
+            f"<office:automatic-styles>{styles}</office:automatic-styles>"
+            f'<office:body><office:spreadsheet><table:table table:name="S">{columns}{body}'
             "</table:table></office:spreadsheet></office:body></office:document-content>",
         )
     return path

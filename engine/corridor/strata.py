@@ -143,7 +143,7 @@ class _StrataReader:
             run.warn(f"Columns of {table.name} not used: {', '.join(unused)}.")
 
     def stratum(self, row: tuple[int, Sequence[Any]], number: int) -> Stratum:
-        name = (tidy(row[1][self._name])[:200] if self._name is not None else "") or f"stratum {number}"
+        name = (tidy(self.table.cell(row, self._name))[:200] if self._name is not None else "") or f"stratum {number}"
         values = {prop.name: self._value(row, self._columns.get(prop.name)) for prop in COLUMNS}
         given = {key: value for key, value in values.items() if value is not None}
         place = f"Row {row[0]} of {self.table.name} ({name})"

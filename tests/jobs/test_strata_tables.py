@@ -6,7 +6,7 @@ import pytest
 
 from support.files import ROOT, write_geojson
 from support.in_qgis import Refused
-from support.workbooks import write_xlsx
+from support.workbooks import Raw, write_xlsx
 
 CASES = ROOT / "tests/data/tables/strata"
 SOILS = ("Fill,18,2,28", "Clay,19,8,24", "Till,21,15,34")
@@ -142,3 +142,10 @@ def test_the_drained_strength_of_strata_is_named_if_every_case_is_undrained(anal
     assert outcome.warning("of these strata are not used: clay") and outcome.warning("RU is not used")
     both = analyse(**given, CASES="name,drainage\nlong,drained\nshort,undrained\n")
     assert not any("not used" in warning for warning in both.warnings)
+
+
+def test_a_stratum_whose_name_is_struck_out_is_refused(analyse, tmp_path):
+    name = Raw('t="inlineStr"><is><r><rPr><strike/></rPr><t>till</t></r></is>')
+    path = write_xlsx(tmp_path / "t.xlsx", {"S": [["name", "c", "phi", "gamma"], [name, 10, 34, 21]]})
+    with pytest.raises(Refused, match=r"row 2, column 'name'.*is struck out"):
+        analyse(STRATA=path)

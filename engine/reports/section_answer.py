@@ -8,6 +8,7 @@ import numpy as np
 
 from ..sections.export import answer_in_words
 from ..sections.model.design import SolveYield
+from ..sections.model.record import record_in_words
 from ..sections.results.answers import ReliabilityAnswer, SupportAnswer, YieldAnswer
 from ..sections.results.result import Result
 from .figures import new_figure, to_png
@@ -46,6 +47,7 @@ def _add_yield(page: Page, result: Result, answer: YieldAnswer) -> None:
     goal = result.section.solve
     if answer.displacements is None or not isinstance(goal, SolveYield) or goal.record is None:
         return
+    page.paragraph(record_in_words(goal.record))
     page.figure("The record. The block starts to slide where it passes ky.", _record_png, goal.record, answer.ky)
     rows = zip(("Record as given", "Record reversed"), (fixed(value, 4) for value in answer.displacements))
     page.table(("Rigid block, sliding downslope only", "Displacement (m)"), list(rows))

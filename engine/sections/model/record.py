@@ -2,15 +2,26 @@
 
 from __future__ import annotations
 
+import statistics
+from collections.abc import Iterator, Sequence
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from ...errors import InputError
 from . import checks
 from .records.files import MAX_RECORD_POINTS, read_record_file
+from .records.units import unit_name
 
 # No earthquake has been recorded above about 4 g.
 GREATEST_ACCELERATION = 5.0
+_WEAK_PEAK, _RARE_PEAK = 0.025, 1.0  # g; beyond these a wrong unit is the likelier cause
+_MOST_POINTS_OF_A_PULSE = 20
+
+
+class FileRecord(checks.Line):
+    """It remembers how its file was read, for the report."""
+
+    source = ""
 
 
 def checked_record(rows: Any) -> checks.Line:
@@ -31,7 +42,7 @@ def checked_record(rows: Any) -> checks.Line:
     return checks.Line(points)
 
 
-def read_record(name: str, folder: Path | None) -> list[checks.Point]:
+def read_record(name: str, folder: Path | None) -> FileRecord:
     """The name may end in options, as in `quake.csv|column=EW|step=0.01`."""
     name, *parts = checks.text("record", name).split("|")
     options = {key.strip().lower(): value.strip() for key, _, value in (part.partition("=") for part in parts)}
@@ -41,6 +52,36 @@ def read_record(name: str, folder: Path | None) -> list[checks.Point]:
     if path.anchor or ".." in path.parts or not name or "\0" in name:
         raise InputError(f"'record' is {checks.shown(name)}. Put that file beside the section file, and give its name.")
     try:
-        return read_record_file(folder.joinpath(*path.parts), options)
+        reading = read_record_file(folder.joinpath(*path.parts), options)
     except InputError as error:
         raise InputError(f"'record': {error}") from None
+    record = FileRecord(checked_record(reading.points))
+    record.source = f"It was read from {name}, with its values taken in {unit_name(reading.unit_size)}."
+    return record
+
+
+def record_in_words(record: Sequence[Sequence[float]]) -> str:
+    """What an engineer needs to see that a unit or a step was mistaken."""
+    steps = [after[0] - before[0] for before, after in zip(record, record[1:])]
+    step = statistics.median(steps)
+    spacing = f"{step:.4g}" if max(steps) - min(steps) <= 0.01 * step else f"{min(steps):.4g} to {max(steps):.4g}"
+    return (
+        f"The record has {len(record):,} points at a time step of {spacing} s, lasts "
+        f"{record[-1][0] - record[0][0]:.4g} s and peaks at {_peak(record):.3g} g. "
+        + (getattr(record, "source", "") or "It is listed in the section, in seconds and g.")
+    )
+
+
+def record_warnings(record: Sequence[Sequence[float]]) -> Iterator[str]:
+    peak, values = _peak(record), [value for _, value in record]
+    advice = "Check its unit. A table's can be given after its name, as in quake.csv|unit=m/s2."
+    if peak < _WEAK_PEAK:
+        yield f"The record peaks at only {peak:.3g} g, which moves hardly any slope. {advice}"
+    if peak > _RARE_PEAK:
+        yield f"The record peaks at {peak:.3g} g, and few earthquakes exceed {_RARE_PEAK:g} g. {advice}"
+    if len(set(values)) > _MOST_POINTS_OF_A_PULSE and (min(values) > 0 or max(values) < 0):
+        yield "The record never passes through 0. Check that it is not a spectrum, and that it has no offset."
+
+
+def _peak(record: Sequence[Sequence[float]]) -> float:
+    return max(abs(value) for _, value in record)

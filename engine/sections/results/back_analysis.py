@@ -17,6 +17,7 @@ from ..mechanics.rejection import Rejection
 from ..mechanics.slicing import Detail
 from ..mechanics.stability import Stability
 from ..model.design import SolveSupport, SolveYield
+from ..model.record import record_warnings
 from ..model.section import MAX_KH, MAX_SUPPORTS, Search, Section
 from ..model.supports import Reinforcement, SupportForce
 from .answers import SupportAnswer, YieldAnswer
@@ -146,6 +147,7 @@ def yield_coefficient(result: Result, goal: SolveYield, analyse: Analyse) -> Yie
         notes.append(f"FS is {governing.fs:.3f} at ky: it jumps past 1 there, or the search cannot follow that slip.")
     if goal.record is None:
         return YieldAnswer(ky, governing, notes=notes)
+    notes += record_warnings(goal.record)
     return YieldAnswer(ky, governing, (displacement(goal.record, ky), displacement(goal.record, ky, -1)), notes)
 
 

@@ -8,18 +8,22 @@ from collections.abc import Mapping, Sequence
 
 from ....errors import InputError
 from ....tables.table import Sheet, Table, find_name
-from ....tables.terms import Terms, words_of
+from ....tables.terms import Terms, listed, words_of
 from . import statements
 from .layout import Layout, find_layout
-from .units import unit_in_g, units_among
+from .reading import Reading
+from .stated_step import table_step
+from .stated_unit import size_in_g
+from .units import units_among
 
 _TIME = Terms("t|time*|tiempo|tempo|temps|zeit*|時間|時刻|时间|s|sec|secs|seconds|ms")
 _INDEX = Terms("sample*|index|idx|i|n|no|nr|num|number|id|point|step|row|muestra")
 _STEP = Terms("dt|δt|step")
+_SPECTRUM = re.compile("(?i)spe[ck]tr|spettr|スペクトル|谱")
 _VERTICAL = Terms("z|az|ud|up|vert*|hnz|上下")
 
 
-def read_table(sheet: Sheet, options: Mapping[str, str], most_rows: int) -> list[tuple[float, float]]:
+def read_table(sheet: Sheet, options: Mapping[str, str], most_rows: int) -> Reading:
     """`options` may give the acceleration's `column` and `unit`, and the time `step` in seconds."""
     layout = _chosen_layout(sheet)
     table, headings = layout.table(most_rows), layout.headings
@@ -27,12 +31,15 @@ def read_table(sheet: Sheet, options: Mapping[str, str], most_rows: int) -> list
         raise InputError("it has no values. Give the whole file")
     notes, count = table.notes, statements.noted_count(table.notes)
     statements.refuse_factors([*notes, *headings])
-    step = statements.positive(options["step"]) if "step" in options else statements.noted_step(notes)
     cells = [(row, column) for row in table.rows for column, cell in enumerate(row[1]) if cell not in (None, "")]
-    if step and not any(headings) and count == len(cells):  # several values to a line, in order
-        time, heading, values = None, "", [table.number(*cell) for cell in cells]
+    is_wrapped = not any(headings) and count == len(cells)  # several values to a line, in order
+    time = None if is_wrapped else _time_column(table, headings)
+    step = table_step([*notes, *headings], options.get("step"), time is not None and not _counts_samples(table, time))
+    if is_wrapped:
+        if "column" in options and len(headings) > 1:
+            raise InputError("its count says that its values run on from line to line. Remove |column from its name")
+        heading, values = "", [table.number(*cell) for cell in cells]
     else:
-        time = _time_column(table, headings)
         column = _acceleration_column(table, headings, time, options.get("column"))
         heading, values = headings[column], _numbers(table, column)
     if count and count != len(values):
@@ -41,11 +48,13 @@ def read_table(sheet: Sheet, options: Mapping[str, str], most_rows: int) -> list
     if any("K-NET CSV" in note for note in notes):  # whose values include the instrument's offset
         offset = sum(values) / len(values)
         values = [value - offset for value in values]
-    size = _size_in_g(heading, notes, values, options.get("unit"))
+    _refuse_spectrum([*notes, layout.sheet.name], values)
+    _refuse_other_motion(heading, notes)
+    size = size_in_g(heading, notes, max(map(abs, values)), options.get("unit"))
     times = _times(table, headings, time, step, len(values))
     if not count and (time is None or _STEP.are_in(words_of(headings[time]))):
         _refuse_lost_samples(table, headings)
-    return [(seconds, size * value) for seconds, value in zip(times, values)]
+    return Reading([(seconds, size * value) for seconds, value in zip(times, values)], size)
 
 
 def _chosen_layout(sheet: Sheet) -> Layout:
@@ -81,13 +90,28 @@ def _time_column(table: Table, headings: Sequence[str]) -> int | None:
     return None if _INDEX.are_in(words_of(headings[0])) or headings[0] == "#" or _is_acceleration(headings[0]) else 0
 
 
+def _counts_samples(table: Table, column: int) -> bool:
+    values = [table.number(row, column) for row in table.rows]
+    return all(after - before == 1 for before, after in zip(values, values[1:]))
+
+
+def _names(table: Table, columns: Sequence[int]) -> str:
+    return listed([table.titles[column] for column in columns]) or "none"
+
+
 def _acceleration_column(table: Table, headings: Sequence[str], time: int | None, wanted: str | None) -> int:
     others = [column for column in range(len(headings)) if column != time]
     if wanted is not None:
         column = find_name(wanted, headings)
         column = int(wanted) - 1 if column is None and re.fullmatch(r"\d{1,4}", wanted) else column
+        if column is not None and column == time:
+            raise InputError(
+                f"|column={wanted} is the column that is taken for its times. If it holds accelerations, give the "
+                "columns headings such as acc 1 (g). If the values run on from line to line, add a line such as "
+                "'NPTS = 2000' with their count, and remove |column"
+            )
         if column is None or column not in others:
-            raise InputError(f"'{wanted}' is none of its columns of values. Its columns: {table.column_list()}")
+            raise InputError(f"'{wanted}' is none of its columns of values. Those are: {_names(table, others)}")
         return column
     others = [column for column in others if not _INDEX.is_one(words_of(headings[column]))]
     if not others:
@@ -99,8 +123,8 @@ def _acceleration_column(table: Table, headings: Sequence[str], time: int | None
     first, *rivals = named or horizontal
     if not all(named and _is_same_record(table, headings, first, rival) for rival in rivals):
         raise InputError(
-            f"more than one of its columns could be the acceleration: {table.column_list()}. Keep one, or add "
-            "|column=NAME or |column=NUMBER to the file's name"
+            f"more than one of its columns could be the acceleration: {_names(table, [first, *rivals])}. "
+            "Keep one, or add |column=NAME or |column=NUMBER to the file's name"
         )
     return first
 
@@ -148,22 +172,19 @@ def _numbers(table: Table, column: int) -> list[float]:
     return values
 
 
-def _size_in_g(heading: str, notes: Sequence[str], values: Sequence[float], given: str | None) -> float:
-    if given is not None:
-        size = unit_in_g(given)
-        if not size:
-            raise InputError(f"'{given}' is no known unit of acceleration. Give g, m/s2 or cm/s2")
-        # The option may explain a heading that is not understood, but not overrule one that is.
-        is_stated = units_among(heading) or statements.holds_other_quantity(heading)
-        if is_stated and not math.isclose(statements.heading_in_g(heading) or size, size, rel_tol=0.01):
-            raise InputError(f"|unit={given} and the heading '{heading}' disagree. Correct or remove one")
-    else:
-        size = statements.heading_in_g(heading)
+def _refuse_other_motion(heading: str, notes: Sequence[str]) -> None:
     if not _is_acceleration(heading) and any(map(statements.speaks_of_other_motion, notes)):
         raise InputError("the lines above its values speak of something other than acceleration. Head it acc (g)")
-    if size:
-        statements.refuse_other_units(notes, size, f"|unit={given}" if given else f"the heading '{heading}'")
-    return size or statements.noted_in_g(notes, max(map(abs, values))) or 1.0
+
+
+def _refuse_spectrum(titles: Sequence[str], values: Sequence[float]) -> None:
+    """A record that was matched to a spectrum has such a title too, but its values change sign."""
+    for title in titles:
+        if _SPECTRUM.search(title) and min(values) >= 0:
+            raise InputError(
+                f"it is titled '{title[:80]}' and has no negative value, so it is a spectrum. Give a record of "
+                "acceleration against time"
+            )
 
 
 def _times(table: Table, headings: Sequence[str], column: int | None, step: float | None, count: int) -> list[float]:
@@ -172,7 +193,7 @@ def _times(table: Table, headings: Sequence[str], column: int | None, step: floa
         size = statements.heading_in_seconds(heading) or statements.noted_in_seconds(table.notes)
         if _STEP.are_in(words_of(heading)) and min(times) == max(times) > 0:
             return [(size or 1) * times[0] * index for index in range(count)]
-        counts_samples = not size and all(b - a == 1 for a, b in zip(times, times[1:]))
+        counts_samples = not size and _counts_samples(table, column)
         if not (step and counts_samples):
             times = [(size or 1) * time for time in times]
             if step and not math.isclose(times[-1] - times[0], step * (count - 1), rel_tol=0.02):

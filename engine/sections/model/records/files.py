@@ -12,6 +12,7 @@ from ....errors import InputError
 from ....tables.files import read_sheet
 from .columns import read_table
 from .networks import read_network_format
+from .reading import Reading
 
 MAX_RECORD_POINTS = 100_000
 _OPTIONS = ("column", "step", "unit", "layername", "layerid")
@@ -20,7 +21,7 @@ _MOST_BYTES = 32 << 20
 _LONGEST_STEP, _MOST_POINTS_OF_A_PULSE = 0.25, 20
 
 
-def read_record_file(path: Path, options: Mapping[str, str]) -> list[tuple[float, float]]:
+def read_record_file(path: Path, options: Mapping[str, str]) -> Reading:
     for option in options:
         if option not in _OPTIONS:
             raise InputError(f"|{option} is not known. After the file's name, give any of: {', '.join(_OPTIONS)}.")
@@ -31,13 +32,14 @@ def read_record_file(path: Path, options: Mapping[str, str]) -> list[tuple[float
             raise InputError(f"it states its own step and unit. Remove |{next(iter(options))} from its name")
         if samples:
             points = [(samples.step * index, value) for index, value in enumerate(samples.accelerations)]
+            reading = Reading(points, samples.unit_size)
         else:
-            points = read_table(read_sheet(path, dict(options)), options, MAX_RECORD_POINTS)
-        _refuse_sample_numbers([time for time, _ in points])
+            reading = read_table(read_sheet(path, dict(options)), options, MAX_RECORD_POINTS)
+        _refuse_sample_numbers([time for time, _ in reading.points])
     except InputError as error:
         message = str(error).rstrip(".") + "."
         raise InputError(message if path.name in message else f"in {path.name}, {message}") from None
-    return points
+    return reading
 
 
 def _lines(path: Path) -> list[str]:

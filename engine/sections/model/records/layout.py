@@ -11,7 +11,9 @@ from typing import Any
 from ....errors import InputError
 from ....tables.numbers import tidy
 from ....tables.table import NAMED, Sheet, Table
-from .statements import noted_count, noted_step
+from ....tables.terms import words_of
+from .stated_step import steps_in
+from .statements import UNIT_WORD, noted_count
 from .units import unit_in_g
 
 _MOST_ROWS_ABOVE = 400
@@ -56,7 +58,7 @@ def find_layout(sheet: Sheet) -> Layout | None:
     # The last columns may be empty, as one for remarks is.
     if first and width < len(rows[first - 1][1]) <= len(next(islice(sheet.rows, rows[first][0], None))):
         width = len(rows[first - 1][1])
-    notes += [cell for cell in rows[first][1] if unit_in_g(cell)]  # a column of units
+    units = [(column, cell) for column, cell in enumerate(rows[first][1]) if unit_in_g(cell)]
     while first and _is_damaged(rows[first - 1][1], width):
         first -= 1
     above = [cells for _, cells in rows[:first] if any(cell.strip("-–=_#*") for cell in cells)]
@@ -73,6 +75,8 @@ def find_layout(sheet: Sheet) -> Layout | None:
                 break
         elif any(headings) or not _is_statement(cells):
             break
+    # A column of units, or perhaps of a station's code.
+    notes += [f"unit: {cell}" if UNIT_WORD.are_in(words_of(headings[column])) else cell for column, cell in units]
     notes += [" ".join(filter(None, cells))[:_LONGEST_NOTE] for cells in above]
     return Layout(sheet, rows[first][0], headings, notes)
 
@@ -117,7 +121,7 @@ def _is_damaged(cells: Sequence[str], width: int) -> bool:
 
 def _is_statement(cells: Sequence[str]) -> bool:
     line = [" ".join(cells)[:_LONGEST_NOTE]]
-    return bool(noted_step(line) or noted_count(line) or re.search(r"(?i)^\W*units?\b|\bpga\b|\bpeak\b|[:=]", line[0]))
+    return bool(steps_in(line[0]) or noted_count(line) or re.search(r"(?i)^\W*units?\b|\bpga\b|\bpeak\b|[:=]", line[0]))
 
 
 def _is_unit(cell: str) -> bool:

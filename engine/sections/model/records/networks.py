@@ -11,13 +11,14 @@ from ....errors import InputError
 from .units import GAL, unit_in_g, units_among
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
-_VERTICAL = re.compile(r"(?i)-?up|dwn|down|u-?d|[vz]|vrt|ver|vert|vertical|[hbe][nlhg]z")
+_VERTICAL = re.compile(r"(?i)[-+]?(?:up|dwn?|dn|down|u[-/]?d|up-down|[uvz]|vrt|ver|vert\w*|[hbe][nlhg]z)\d?")
 _SMC_KINDS = r"\s*\d (UNKNOWN|(UN)?CORRECTED ACCELEROGRAM|VELOCITY|DISPLACEMENT|RESPONSE SPECTRA|FOURIER)"
 
 
 class Samples(NamedTuple):
     step: float  # s
     accelerations: Sequence[float]  # g
+    unit_size: float  # in g, of the file's values
 
 
 def read_network_format(lines: Sequence[str]) -> Samples | None:
@@ -134,4 +135,4 @@ def _samples(step: float, values: Sequence[float], count: float, size: float) ->
     # PEER's older files fill their last line with zeros.
     if len(values) < count or count < 2 or any(values[int(count) :]):
         raise InputError(f"it has {len(values):,} values, but its header says {count:,.0f}. Give the whole file")
-    return Samples(step, [size * value for value in values[: int(count)]])
+    return Samples(step, [size * value for value in values[: int(count)]], size)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 
 from ....tables.numbers import tidy
@@ -26,6 +27,7 @@ _IN_G = {
     "[μu]g|micro[ -]?g": 1e-6,
     "g'?s|g": 1.0,
 }
+_NAMES = ("g", "m/s²", "cm/s²", "mm/s²", "ft/s²", "in/s²", "% of g", "mg")
 _ANY = "|".join(f"({pattern})" for pattern in _IN_G)
 _AMONG_WORDS = re.compile(rf"(?<![^\W\d_])(?:{_ANY})(?![^\W_])")
 
@@ -40,6 +42,14 @@ def units_among(text: str) -> list[tuple[str, float, str]]:
     """Each unit in a text, as the text before it, its size in g and the text after it."""
     text = tidy(text).casefold()
     return [(text[: found.start()], _size(found), text[found.end() :]) for found in _AMONG_WORDS.finditer(text)]
+
+
+def without_units(text: str) -> str:
+    return _AMONG_WORDS.sub(" ", tidy(text).casefold())
+
+
+def unit_name(size: float) -> str:
+    return next((name for name in _NAMES if math.isclose(unit_in_g(name) or 0, size)), f"units of {size:.4g} g")
 
 
 def _size(found: re.Match[str]) -> float:

@@ -101,7 +101,7 @@ def test_a_record_as_people_save_it(record, text, encoding):
     ("text", "name", "message"),
     [
         ("0\n0.1\n0.2\n", "séisme.csv", "no time step"),
-        ("t,x,y\n0,0,0\n1,0.1,0.2\n", "séisme.csv", "could be the acceleration: t, x, y"),
+        ("t,x,y\n0,0,0\n1,0.1,0.2\n", "séisme.csv", "could be the acceleration: x, y"),
         ("0,0\n1,lost\n2,0\n", "séisme.csv", "row 2"),
         ("t (s),velocity (cm/s)\n0,0\n1,2\n", "séisme.csv", "no known unit"),
         ("t,a\n#REF!,0\n1,0.1\n2,0\n", "séisme.csv", "row 2"),

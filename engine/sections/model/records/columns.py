@@ -14,7 +14,7 @@ from .layout import Layout, find_layout
 from .reading import Reading
 from .stated_step import table_step
 from .stated_unit import size_in_g
-from .units import units_among
+from .units import unit_in_g, units_among
 
 _TIME = Terms("t|time*|tiempo|tempo|temps|zeit*|時間|時刻|时间|s|sec|secs|seconds|ms")
 _INDEX = Terms("sample*|index|idx|i|n|no|nr|num|number|id|point|step|row|muestra")
@@ -50,7 +50,7 @@ def read_table(sheet: Sheet, options: Mapping[str, str], most_rows: int) -> Read
         values = [value - offset for value in values]
     _refuse_spectrum([*notes, layout.sheet.name], values)
     _refuse_other_motion(heading, notes)
-    size = size_in_g(heading, notes, max(map(abs, values)), options.get("unit"))
+    size = size_in_g(_with_context(heading, headings), notes, max(map(abs, values)), options.get("unit"))
     times = _times(table, headings, time, step, len(values))
     if not count and (time is None or _STEP.are_in(words_of(headings[time]))):
         _refuse_lost_samples(table, headings)
@@ -170,6 +170,13 @@ def _numbers(table: Table, column: int) -> list[float]:
         if not math.isfinite(value):
             raise InputError(f"{table.place(row, column)} has no value. Give every sample")
     return values
+
+
+def _with_context(heading: str, headings: Sequence[str]) -> str:
+    """A title with as many cells as the table has columns passes for headings, and may end in a unit."""
+    is_known = any(_is_time(own) or _INDEX.is_one(words_of(own)) or own == "#" for own in headings)
+    has_words = any(own and not unit_in_g(own) for own in headings)
+    return " ".join(headings) if unit_in_g(heading) and has_words and not is_known else heading
 
 
 def _refuse_other_motion(heading: str, notes: Sequence[str]) -> None:

@@ -57,6 +57,8 @@ def size_in_g(heading: str, notes: Sequence[str], peak: float, given: str | None
     for line in (heading, *notes):
         # One line may give the units of several columns, so it is enough that one of them agrees.
         found = [own for own in _mentions([line]) if own.could_be_own or not stated]
+        if stated:  # of a conversion, only the result can be the unit
+            found = [own for own in found if re.search(r"\b(in)?to $", own.before)] or found
         agree = [math.isclose(own.size, stated or 1, rel_tol=0.01) for own in found]
         if found and not (any(agree) if stated else all(agree)):
             raise InputError(

@@ -18,13 +18,12 @@ from ..run import Run
 from ..soils.model import check_overlap
 from ..tables.terms import Terms, words_of
 from ..terrain.own_maps import own_map
-from .shaking_units import PGA, PGV, Quantity, ShakingUnit
+from .shaking_logarithms import refuse_pgv_that_fits_as_logarithm, refuse_signs_of_logarithms
+from .shaking_units import PGA, PGV, Quantity, ShakingUnit, marks_void
 
 PGV_PER_PGA = (10.0, 600.0)  # cm/s per g; records lie well within this
 _SCATTER = Terms("std*|sd|sigma|uncertainty|phi|tau")
 _MEASURES = Terms("pga|pgv|pgd|mmi|mi|intensity|psa|sa|svel|vs30|urat")
-# No unit gives shaking as faint as this, or a logarithm as low. The codes lie among the logarithms of faint shaking.
-_FAINTEST, _LOWEST_LOGARITHM, _CODES = 1e-6, -14.0, np.array([-9, -9.9, -9.99, -9.999], np.float32)
 _SHAKEMAP_FILE = re.compile(r"(mmi|pga|pgv|psa\dp\d+)_(mean|std)")
 
 
@@ -47,7 +46,7 @@ class Shaking:
             return number
         name, is_ground = self.quantity.name, ~np.isnan(tile.tan2)
         stored = tile.read(self.raster)
-        is_void = _marks_void(stored)
+        is_void = marks_void(stored)
         cells = self.quantity.checked(np.where(is_void, np.nan, stored.astype(float)), self.raster_unit, self.place)
         tile.tally.add(("undeclared shaking", name), tile.area_of(is_void & is_ground))
         tile.tally.add(("no shaking", name), tile.area_of(np.isnan(cells) & is_ground))
@@ -57,26 +56,40 @@ class Shaking:
 
 
 def open_pga(run: Run, grid: Grid) -> Shaking:
-    return _open(run, PGA, grid)
+    pga = _open(run, PGA, grid)
+    if pga.raster and _may_be_unmarked_logarithm(pga):
+        is_chosen = pga.raster_unit != PGA.units[0]  # a dialog always hands over g
+        refuse_signs_of_logarithms(PGA, pga.raster, pga.place, _sample(run, pga.raster, grid), is_chosen)
+    return pga
 
 
 def open_pgv(run: Run, grid: Grid, pga: Shaking) -> Shaking:
     """ShakeMap gives both as logarithms or neither, and ln PGV read as cm/s would look like weak shaking."""
     pgv = _open(run, PGV, grid)
-    if not (pgv.raster and pga.raster and pga.raster_unit.is_logarithm):
+    if not (pgv.raster and _may_be_unmarked_logarithm(pgv)):
         return pgv
-    if run["PGV_UNIT"] is not None or pgv.raster.unit or pgv.raster_unit.is_logarithm:
-        return pgv
-    stored, in_g = _sample(run, pgv.raster, grid), pga.raster_unit.converted(_sample(run, pga.raster, grid))
-    with np.errstate(all="ignore"):
-        least_ratio = value_range(PGV.logarithm.converted(stored) / in_g)[0]
-    if least_ratio > PGV_PER_PGA[1] or not PGV.is_possible(stored, PGV.logarithm):
-        return pgv
-    run.warn(
-        f"{pgv.place} is read as ln cm/s, since the PGA is a logarithm and ShakeMap gives both so. "
-        "Set PGV_UNIT to confirm or change that."
-    )
-    return replace(pgv, raster_unit=PGV.logarithm)
+    stored, is_chosen = _sample(run, pgv.raster, grid), run["PGV_UNIT"] is not None
+    in_g = pga.raster_unit.converted(_sample(run, pga.raster, grid)) if pga.raster else np.array(np.nan)
+    in_g = np.where(np.isnan(in_g), pga.number or np.nan, in_g)
+    is_open = not is_chosen and PGV.is_possible(stored, PGV.logarithm)
+    if is_open and pga.raster and pga.raster_unit.is_logarithm:
+        with np.errstate(all="ignore"):
+            least_ratio = value_range(PGV.logarithm.converted(stored) / in_g)[0]
+        if not least_ratio > PGV_PER_PGA[1]:
+            run.warn(
+                f"{pgv.place} is read as ln cm/s, since the PGA is a logarithm and ShakeMap gives both so. "
+                "Set PGV_UNIT to confirm or change that."
+            )
+            return replace(pgv, raster_unit=PGV.logarithm)
+    refuse_signs_of_logarithms(PGV, pgv.raster, pgv.place, stored, is_chosen)
+    if is_open:
+        refuse_pgv_that_fits_as_logarithm(pgv.place, stored, in_g)
+    return pgv
+
+
+def _may_be_unmarked_logarithm(shaking: Shaking) -> bool:
+    is_stated = shaking.raster and shaking.quantity.unit_named(shaking.raster.unit.strip())
+    return not (is_stated or shaking.raster_unit.is_logarithm)
 
 
 def _open(run: Run, quantity: Quantity, grid: Grid) -> Shaking:
@@ -96,13 +109,7 @@ def _open(run: Run, quantity: Quantity, grid: Grid) -> Shaking:
 
 def _sample(run: Run, raster: Raster, grid: Grid) -> np.ndarray:
     stored = sample_points(run.host, raster, grid.crs, *grid.bounds().outline())
-    return np.where(_marks_void(stored), np.nan, stored)
-
-
-def _marks_void(stored: np.ndarray) -> np.ndarray:
-    """0 and codes such as -999, whatever the unit: read as shaking, they would make the ground look safe."""
-    is_code = np.isin(stored.astype(np.float32), _CODES)
-    return np.asarray((np.abs(stored) < _FAINTEST) | (stored < _LOWEST_LOGARITHM) | is_code)
+    return np.where(marks_void(stored), np.nan, stored)
 
 
 def _placed(run: Run, raster: Raster, grid: Grid) -> Raster:

@@ -16,6 +16,9 @@ from ..sections.model.records.units import GAL, GRAVITY, unit_in_g
 from ..tables.numbers import tidy
 from ..tables.units import Measure, Unit, dimension
 
+# No unit gives shaking as faint as this, or a logarithm as low. The codes lie among the logarithms of faint shaking.
+_FAINTEST, _LOWEST_LOGARITHM, _CODES = 1e-6, -14.0, np.array([-9, -9.9, -9.99, -9.999], np.float32)
+
 
 class ShakingUnit(NamedTuple):
     label: str
@@ -67,6 +70,12 @@ class Quantity:
                 f"{advice} {self.name}_UNIT."
             )
         return converted
+
+
+def marks_void(stored: np.ndarray) -> np.ndarray:
+    """0 and codes such as -999, whatever the unit: read as shaking, they would make the ground look safe."""
+    is_code = np.isin(stored.astype(np.float32), _CODES)
+    return np.asarray((np.abs(stored) < _FAINTEST) | (stored < _LOWEST_LOGARITHM) | is_code)
 
 
 def _units(sizes: Mapping[str, float]) -> tuple[ShakingUnit, ...]:

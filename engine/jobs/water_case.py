@@ -1,4 +1,4 @@
-"""Which water case a map is made for, where a script gives water but leaves CASE out."""
+"""Which water case a map is made for, and what is said of the water that it does not use."""
 
 from __future__ import annotations
 
@@ -16,8 +16,30 @@ _CASE_OF = {WATER_RATIO: Case.SEEPAGE, RU: Case.RU}
 
 def water_case(run: Run) -> Case:
     """CASE or, without it, the case that takes the water given."""
-    if "CASE" in run.values.passed:
-        return Case(run["CASE"])
+    case = Case(run["CASE"]) if "CASE" in run.values.passed else _case_of_water(run)
+    _state_unused_water(run, case)
+    return case
+
+
+def _state_unused_water(run: Run, case: Case) -> None:
+    """The list of inputs shows the default water whatever the case, and must not look as if it had been used."""
+    unused = [prop for prop in _CASE_OF if prop not in case.properties]
+    taken = "The ground is taken as dry" if case is Case.DRY else f"The water case is {case.label}"
+    shown = " and ".join(f"the {prop.noun} ({prop.name})" for prop in unused)
+    run.info(f"{taken}: {shown} shown among the inputs {'are' if unused[1:] else 'is'} not used.")
+    # Any other value than the default draws the usual warning.
+    for prop in (own for own in unused if not run.values.is_given(own.name)):
+        run.values.unused.add(prop.name)
+        if prop.name in run.values.passed and not _has_every_default(run):
+            run.warn(f"{prop.name} is not used: CASE is {case.label}. To use it, set CASE to {_CASE_OF[prop].label}.")
+
+
+def _has_every_default(run: Run) -> bool:
+    """As from a dialog. A script names only the values that it means."""
+    return all(own.name in run.values.passed for own in run.parameters if own.default is not None and not own.advanced)
+
+
+def _case_of_water(run: Run) -> Case:
     in_table = _in_soil_table(run)
     given = [prop for prop in _CASE_OF if prop.name in in_table or run.values.passed.intersection(names_of(prop))]
     if len(given) > 1:

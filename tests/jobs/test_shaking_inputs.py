@@ -13,6 +13,7 @@ from qgis.core import (
 )
 from qgis.core import QgsProcessingModelChildParameterSource as Source
 
+from slope_stability.engine.jobs.earthquake import JOB
 from support.files import ROOT, hills, north_up, plane_heights, read_raster, reproject, write_raster
 from support.in_qgis import Refused, run_in_qgis, start_qgis
 
@@ -151,9 +152,46 @@ def test_water_without_a_case_is_used(run, tmp_path, output, water, pore_pressur
     given = {"DEM": write_raster(tmp_path / "dem.tif", plane_heights(20)), **SOIL, "PGA": 0.3, "MODEL": 1, **water}
     assert run("earthquake", **given, OUTPUT=output).warnings == []
     np.testing.assert_allclose(read_raster(output), jibson(pore_pressure), rtol=2e-3)
-    if water != {"WATER_RATIO": 1}:  # the default, which a dialog hands over with every case
-        assert run("earthquake", **given, CASE=0, OUTPUT=output).warning("is not used: CASE is dry")
-        np.testing.assert_allclose(read_raster(output), jibson(0), atol=1e-3)
+    assert run("earthquake", **given, CASE=0, OUTPUT=output).warning("is not used: CASE is dry")
+    np.testing.assert_allclose(read_raster(output), jibson(0), atol=1e-3)
+
+
+def test_a_dry_map_says_that_the_default_water_is_not_used(run, tmp_path, output):
+    given = {**PLANE, "PGA": 0.3, "MAGNITUDE": 7, "CASE": 0, "OUTPUT": output}
+    assert run("earthquake", **given, RU=0.25).warning("RU is not used: CASE is dry")
+    dialog = {own.name: own.default for own in JOB.parameters if own.default is not None}
+    outcome = run("earthquake", **{**dialog, **given}, REPORT=tmp_path / "r.html")
+    assert not [warning for warning in outcome.warnings if "not used" in warning]
+    for text in (str(outcome.log), (tmp_path / "r.html").read_text()):
+        assert "The ground is taken as dry" in text and "(RU) shown among the inputs are not used" in text
+
+
+@pytest.mark.parametrize(
+    ("name", "far_away", "words"),
+    [
+        ("shake.tif", [-1, -2], "under 0 away"),
+        ("pga_mean.tif", [0.1, 0.2], "named"),
+        ("us7_PGA_mean_2.tif", 0.1, "named"),
+    ],
+)
+def test_logarithms_of_a_pga_over_1_g_are_not_taken_for_g(run, tmp_path, output, name, far_away, words):
+    values = np.full((40, 60), math.log(1.3))
+    values[-1, -2:] = far_away
+    dem, pga = write_raster(tmp_path / "dem.tif", np.zeros((5, 5))), write_raster(tmp_path / name, values)
+    given = {"DEM": dem, **SOIL, "MAGNITUDE": 7, "PGA_RASTER": pga, "OUTPUT": output}
+    with pytest.raises(Refused, match=f"{words}.*set PGA_UNIT to ln g"):
+        run("earthquake", **given)
+    assert "The PGA on the mapped ground is 1.3 g." in run("earthquake", **given, PGA_UNIT=4).log
+
+
+def test_logarithms_of_pgv_are_not_taken_for_cm_per_second(run, tmp_path, output):
+    dem = write_raster(tmp_path / "dem.tif", np.zeros((5, 5)))
+    pgv = write_raster(tmp_path / "v.tif", np.full((5, 5), math.log(30)))
+    given = {"DEM": dem, **SOIL, "MODEL": 3, "PGV_RASTER": pgv, "OUTPUT": output}
+    with pytest.raises(Refused, match="Set PGV_UNIT"):
+        run("earthquake", **given, PGA=0.3)
+    assert "The PGV on the mapped ground is 30 cm/s." in run("earthquake", **given, PGA=0.3, PGV_UNIT=1).log
+    assert "The PGV on the mapped ground is 3.4 cm/s." in run("earthquake", **given, PGA=0.04).log
 
 
 def test_two_kinds_of_water_need_a_case(run, output):

@@ -104,9 +104,9 @@ def _with_off_ground(run: Run, terrain: Terrain, routes: Sequence[Route]) -> lis
     places = [f"{start:.0f} to {end:.0f} m of route {r.line_id}" for r in found for start, end in r.off_ground]
     if places:
         run.warn(
-            f"The route leaves the ground at {len(places)} place(s), where the centreline climbs or falls as no road "
-            f"does: {listed(places)}. It may cross a bridge or tunnel that no field marks, or lie off the road, or the "
-            "DEM may be too coarse. Results there are in doubt, and carry no traffic."
+            f"The route leaves the ground at {len(places)} place(s), where the ground under it climbs or falls as no "
+            f"road does, or is far from its Z: {listed(places)}. It may cross a bridge or tunnel that no field marks, "
+            "or lie off the road, or the DEM may be too coarse. Results there are in doubt, and carry no traffic."
         )
     return found
 

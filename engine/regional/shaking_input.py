@@ -23,7 +23,8 @@ from .shaking_units import PGA, PGV, Quantity, ShakingUnit, marks_void
 
 PGV_PER_PGA = (10.0, 600.0)  # cm/s per g; records lie well within this
 _SCATTER = Terms("std*|sd|sigma|uncertainty|phi|tau")
-_MEASURES = Terms("pga|pgv|pgd|mmi|mi|intensity|psa|sa|svel|vs30|urat")
+_MEASURES = Terms("pga|pgv|pgd|mmi|mi|intensity|psa|sa|svel|vs30|urat|arias|ia|cav|housner|duration|amplification")
+_COMMON_LOGARITHM = re.compile(r"(?i)(?<![a-z])log[ _]?(10|₁₀)")
 _SHAKEMAP_FILE = re.compile(r"(mmi|pga|pgv|psa\dp\d+)_(mean|std)")
 
 
@@ -145,6 +146,8 @@ def _check_content(run: Run, shaking: Shaking, raster: Raster) -> None:
     if _is_other_measure(about.title, name):
         advice = f"Set {name}_BAND; its bands are {bands}" if len(about.band_titles) > 1 else "Choose another raster"
         raise InputError(f"The band of {place} that would be used holds '{about.title}', not {name}. {advice}.")
+    if _COMMON_LOGARITHM.search(f"{about.title} {raster.unit} {_stem(raster)}"):
+        raise InputError(f"{place} seems to hold logarithms to base 10. Convert it to {name} itself, and rename it.")
     if _SHAKEMAP_FILE.fullmatch(_stem(raster)) and _stem(raster) != f"{name.lower()}_mean":
         raise InputError(f"{place} is ShakeMap's {_stem(raster)}, not its {name}. Choose {name.lower()}_mean.")
     named = about.bands_named(name)

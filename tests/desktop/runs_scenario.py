@@ -64,7 +64,7 @@ def a_shipped_model_is_cancelled_as_a_step_of_a_users_own():
     step = QgsProcessingModelChildAlgorithm("slopestability:Route screening")
     soil = {"COHESION": 3, "FRICTION": 28, "UNIT_WEIGHT": 19, "DEPTH": 2}
     first, last = desktop.FOLDER / "first.tif", desktop.FOLDER / "last.gpkg"
-    files = {"maps:FS with seepage": str(first), "check:Checked sections": str(last)}
+    files = {"map:Screening map": str(first), "check:Checked sections": str(last)}
     values = {"DEM": site["DEM"], "ROUTE": site["INPUT"], **soil, "SPACING": 2}
     for name, value in {**values, **files}.items():
         step.addParameterSources(name, [QgsProcessingModelChildParameterSource.fromStaticValue(value)])

@@ -82,6 +82,12 @@ def test_rasters_that_do_not_hold_pga(run, tmp_path, output):
     gdal.Translate(str(tmp_path / "pga_std.tif"), str(DATA / "pga_g.tif"))
     with pytest.raises(Refused, match="pga_std, not its PGA"):
         run("earthquake", **given, PGA_RASTER=tmp_path / "pga_std.tif")
+    for title, words in (("Arias", "holds 'Arias', not PGA"), ("log10 PGA", "base 10")):
+        titled = gdal.Translate(str(tmp_path / "titled.tif"), str(DATA / "pga_g.tif"))
+        titled.GetRasterBand(1).SetDescription(title)
+        del titled
+        with pytest.raises(Refused, match=words):
+            run("earthquake", **given, PGA_RASTER=tmp_path / "titled.tif")
     unnamed = write_raster(tmp_path / "two.tif", np.full((2, 20, 30), 0.3))
     given["DEM"] = write_raster(tmp_path / "dem.tif", plane_heights())
     assert run("earthquake", **given, PGA_RASTER=unnamed).warning("1 unnamed, 2 unnamed", "PGA_BAND")

@@ -210,8 +210,7 @@ class _Sizing:
         return found
 
     def _fails(self, case: LoadCase, section: Section | None) -> bool:
-        attempt = section and _attempt(case._replace(section=section), 0.0, self._cancel, 1.0)
-        return attempt is not None and attempt.margin < 1
+        return section is not None and _attempt(case._replace(section=section), 0.0, self._cancel, 1.0).margin < 1
 
     def _least(self, works: Works, effort: float) -> tuple[Works, _Attempt]:
         while not isinstance(outcome := self._size(works, effort), _Attempt):

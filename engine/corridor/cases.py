@@ -21,7 +21,7 @@ from ..soils.properties import RU, SURCHARGE, WATER_DEPTH, Property
 from ..tables.numbers import tidy
 from ..tables.units import GRAVITY, Measure, Unit, dimension
 from ..terrain.dem import Terrain
-from .ground import GroundModel, read_ground_model, warn_of_unused
+from .ground import GroundModel, read_ground_model, warn_of_own_ru, warn_of_unused
 
 _MOST_CASES = 20
 _HEADINGS = {
@@ -105,6 +105,8 @@ def _case(run: Run, ground_for: Callable[[bool], GroundModel], row: dict[str, An
     )
     if row:
         run.info(f"Case {case.name}: {_in_words(case)}.")
+    if "ru" in row:
+        warn_of_own_ru(run, case.ground, f"In the case {case.name}, the")
     has_own_ru = any(stratum.material.ru for stratum in ground.strata)
     if (row.get("ru") and case.ground.has_water_table) or ("water_depth" in row and has_own_ru):
         run.warn(

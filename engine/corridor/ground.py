@@ -16,6 +16,7 @@ from ..sections import TensionCrack
 from ..soils import properties as soil
 from ..soils.model import SoilModel, load_soils, refuse_missing
 from ..soils.parameters import names_of
+from ..tables.terms import listed
 from ..terrain.dem import Terrain
 from .parameters import RU, THICKNESS
 from .strata import Stratum, Surface, open_surface, read_strata, warn_of_unused_columns
@@ -128,8 +129,23 @@ def warn_of_unused(run: Run, models: Sequence[GroundModel]) -> None:
         run.not_used(names_of(soil.COHESION, soil.FRICTION, *water), reason)
 
 
+def warn_of_own_ru(run: Run, model: GroundModel, whose: str) -> None:
+    """A column of zeros, or of everyday values, would otherwise cancel a storm's r_u in silence."""
+    if not model.soils.has("RU") or model.soils.source("RU") == "0":
+        return
+    given = model.soils.numbers["RU"]
+    is_number = "RU" not in (*model.soils.rasters, *model.soils.units.values)
+    own = [stratum.material for stratum in model.strata if stratum.material.ru is not None]
+    if kept := [f"{each.name} ({each.ru:g})" for each in own if not (is_number and each.ru == given)]:
+        run.warn(
+            f"{whose} r_u is not used in these strata, which keep their own: {listed(kept)}. To use it there, empty "
+            "their cells in the ru column."
+        )
+
+
 def _state_assumptions(run: Run, model: GroundModel) -> None:
     soils = model.soils
+    warn_of_own_ru(run, model, "The run's")
     has_ru = (soils.has("RU") and soils.source("RU") != "0") or any(stratum.material.ru for stratum in model.strata)
     if has_ru and model.has_water_table:
         run.warn("Both r_u and a water table are given. Layers with r_u take their pore pressure from it alone.")

@@ -47,10 +47,12 @@ class Outlook(NamedTuple):
     is_bare: np.ndarray
     is_open: np.ndarray  # a slope that could fail goes on where the data or the greatest half width ends
     is_hidden: np.ndarray  # ground that matters lies in or beyond a gap, or may lie just beyond the edge
+    may_hide_face: np.ndarray  # in a gap so near the route that its slips could reach the route to each side
 
     @property
     def flags(self) -> np.ndarray:
-        return np.asarray(self.has_gap + 2 * self.is_bare + 4 * self.is_open + 8 * self.is_hidden)
+        each = (self.has_gap, self.is_bare, self.is_open, self.is_hidden, self.may_hide_face)
+        return np.asarray(sum(flag * 2**place for place, flag in enumerate(each)))
 
 
 def is_hole(brief: Brief, width: Any, offset: Any, relief: Any) -> Any:
@@ -213,8 +215,8 @@ class _Strip:
         relief, is_cut_short = np.abs(z[rows, end] - z[:, 0]), end < self._extents[:, side]
         angle = min(brief.route.travel_angle, DEFAULT_TRAVEL_ANGLE)
         ends_too_near = is_cut_short & (relief + _UNSEEN_FACE > self._travel_line(end * step + _UNSEEN_FACE, angle))
-        is_open = self._is_open(ground, side, end, target)
-        return has_gap, is_bare, is_open, self._hidden(ground, side, end) | (ends_too_near & ~is_open)
+        is_open, is_gap = self._is_open(ground, side, end, target), self._hidden(ground, side, end)
+        return has_gap, is_bare, is_open, is_gap | (ends_too_near & ~is_open), is_gap & ends_too_near
 
     def _travel_line(self, offset: Any, angle: float) -> Any:
         """How far above or below the route the ground at an offset must be to threaten it."""

@@ -63,7 +63,7 @@ class PostCheck:
         down = self._down_fall_lines(lines, across)
         voids = {*VOIDS, State.NEAR_VOID} if lines else set(VOIDS)
         for finding in itertools.chain(*across) if self._brief.refine else ():
-            finding.hides_fall_lines = any(State(status) in voids for status in finding.statuses)
+            finding.hides_fall_lines |= any(State(status) in voids for status in finding.statuses)
         with_own_chainages(down, {row[0].chainage or 0.0 for row in across}, self._post.start, self._post.end)
         return sorted(across + down, key=lambda row: row[0].chainage or 0.0)
 
@@ -174,6 +174,7 @@ class PostCheck:
                 finding.add(State.TOUCHES_END)
             if check.section and outlook.is_hidden[station, side]:
                 finding.add(State.NEAR_VOID)
+            finding.hides_fall_lines = bool(self._brief.refine and outlook.may_hide_face[station, side])
         if self._is_off_ground[station]:
             self._doubt(row, State.OFF_GROUND)
         return row

@@ -17,8 +17,8 @@ from ..soils.context import warn_of_notes, with_groups
 from ..soils.model import check_overlap
 from ..soils.names import STRATUM
 from ..tables.numbers import tidy, unit_key
-from ..tables.table import Sheet
-from ..tables.terms import listed, words_of
+from ..tables.table import Sheet, Table
+from ..tables.terms import Terms, listed, words_of
 from ..terrain.dem import Terrain, stated_height_unit
 from ..terrain.inspection import as_heights
 from .materials import COLUMNS, Material, material_of
@@ -26,6 +26,10 @@ from .strata_limits import LimitReader, names_limit
 
 _MOST_STRATA = 50
 _NAMES = ("name", "stratum", "layer", "soil", "unit", "material", "description")  # the likeliest first
+_BOREHOLE = Terms(
+    "bh|bh id|bh no|borehole|borehole id|borehole no|boring|boring no|hole|hole id|loca id|trial pit|test pit|sondeo|"
+    "sondage|sondagem|sondaggio|bohrung"
+)
 _DRAINED = {"COHESION", "FRICTION", "RU", "POWER_A", "SIGMA_CI"}
 
 
@@ -118,6 +122,18 @@ def refuse_curves_and_piezos(strata: Sequence[Stratum]) -> None:
             )
 
 
+def _refuse_several_boreholes(table: Table) -> None:
+    """Their thicknesses would be stacked as one profile."""
+    for index, heading in enumerate(table.columns):
+        if _BOREHOLE.is_one(words_of(heading)):
+            names = [name for name in dict.fromkeys(tidy(cells[index]) for _, cells in table.rows) if name]
+            if len(names) > 1:
+                raise InputError(
+                    f"{table.name} holds several logs in its column '{heading}': {listed(names)}. The strata are one "
+                    "profile for the whole run, so keep the rows of one log."
+                )
+
+
 class _StrataReader:
     def __init__(self, run: Run, sheet: Sheet, terrain: Terrain, undrained: bool) -> None:
         self._run, self._sheet, self._terrain, self._undrained = run, sheet, terrain, undrained
@@ -125,6 +141,7 @@ class _StrataReader:
             "STRATA", lambda text: names_limit(text) or any(match_heading(p, text) for p in COLUMNS), _MOST_STRATA
         )
         self.table = table = with_groups(table)
+        _refuse_several_boreholes(table)
         given = GivenUnits(run)
         self._columns = {prop.name: column for prop in COLUMNS if (column := find_column(table, prop, (), given))}
         self._limits = LimitReader(run, table, given)

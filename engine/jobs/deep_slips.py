@@ -149,7 +149,7 @@ def work(run: Run) -> None:
         # The searches are what is shared out, and what shows progress. Their patches are joined here, in order.
         tally = plan.write(extent, staged, 1, lambda _: run.check_cancelled(), run.check_cancelled)
     _remark_on_gaps(run, tally, gap)
-    _remark(run, mosaic, tally, edge)
+    _remark(run, mosaic, tally, edge, gap)
     slips = mosaic.slips()
     findings = partial(add_slips, slips=slips, max_fs=run["MAX_FS"])
     mapping.finish(plan, tally, "Deep slips in three dimensions", _LIMITS, findings)
@@ -193,6 +193,11 @@ def _remark_on_gaps(run: Run, tally: Tally, reach: float) -> None:
         )
     if tally.total("no input"):
         run.warn(f"{area_text(tally.total('no input'))} lacks soil, strata or water data. No mass is tried across it.")
+    if tally.total("water gaps"):
+        run.warn(
+            f"WATER_LEVEL_RASTER has no-data on {area_text(tally.total('water gaps'))}. There the water is that of "
+            "WATER_LEVEL or WATER_DEPTH, which may be lower."
+        )
     withheld, failing = tally.total("withheld near gap"), tally.total("near gap")
     if withheld or failing:
         run.warn(
@@ -207,7 +212,7 @@ def _remark_on_gaps(run: Run, tally: Tally, reach: float) -> None:
             tally.add(("computed", output.name), 1)
 
 
-def _remark(run: Run, mosaic: Mosaic, tally: Tally, edge: float) -> None:
+def _remark(run: Run, mosaic: Mosaic, tally: Tally, edge: float, reach: float) -> None:
     # The tile loop counts these for the infinite slope; neither troubles a mass of columns.
     for key in [key for key in tally.sums if key[0] in ("steep", "bare")]:
         del tally.sums[key]
@@ -239,7 +244,7 @@ def _remark(run: Run, mosaic: Mosaic, tally: Tally, edge: float) -> None:
     if tally.total("near edge"):
         (run.warn if tally.total("collar") else run.info)(
             f"Within {edge:,.0f} m of the DEM's edge, or of the no-data around it, FS may be too high: masses cannot "
-            "cross it."
+            f"cross it. The largest masses are missed from up to {reach:,.0f} m away."
         )
 
 

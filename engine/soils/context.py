@@ -20,6 +20,10 @@ _UNDRAINED = Terms(
     "non draine|non drainee|non drenata|non drenato|undraniert*|undrainiert*|非排水|不排水"
 )
 _DRAINED = Terms("drained|effective")
+_WATER = Terms(
+    "water table|water level|water depth|groundwater|ground water|gwl|gwt|phreatic|piezometric|freatico|nappe|falda|"
+    "grundwasser*|地下水位"
+)
 _FILLERS = Terms("strength|strengths|shear|parameters|values|properties")
 _REMARKS = Terms("units|note|notes|remark|remarks|comment|comments")
 # Over the heading of one of these properties, the words make it another quantity.
@@ -58,9 +62,14 @@ def warn_of_noted_units(
 
 
 def warn_of_notes(run: Run, table: Table, columns: Iterable[PropertyColumn]) -> None:
-    """Of a table of soils or strata: its units, and a title that calls its strengths undrained."""
+    """Of a table of soils or strata: its units, its water, and a title that calls its strengths undrained."""
     columns = [column for column in columns if _has_bare_numbers(table, column)]
     warn_of_noted_units(run, table, columns, "put it in their headings or in INPUT_UNITS")
+    for note in dict.fromkeys((*table.notes, *table.footnotes)):
+        if _WATER.are_in(words_of(note[:1000])) and re.search(r"\d", note):
+            run.warn(
+                f"{table.name} says '{note[:100]}', but water that is given in a note is not used. Give it as an input."
+            )
     has_cu = any(match_heading(UNDRAINED_STRENGTH, heading) for heading in table.columns)
     for note in () if has_cu else table.notes:
         words = words_of(note[:1000])

@@ -184,6 +184,13 @@ def test_a_void_that_hides_a_failing_slope_is_a_doubt(check, ground, is_void):
     assert check(with_void(ground, is_void)).at(0)["status"] == "near_void"
 
 
+def test_a_void_beside_the_road_is_a_doubt_to_each_side_too_though_it_reaches_past_the_half_width(check):
+    """A face in it may run down to the road at any angle."""
+    ground = with_void(left((6, 0), (26, 6)), lambda x, y: (np.abs(x - 21) < 5) & (y > 6) & (y < 40))
+    found = check(ground, piece(0, 60), both=False, HALF_WIDTH=30, SPACING=30, TARGET_FS=1.3)
+    assert [found.at(chainage)["verdict"] for chainage in (12, 31, 55)] == ["doubtful", "doubtful", "passes"]
+
+
 @pytest.mark.parametrize(("edge", "status"), [(12, "near_void"), (18, "flat")])
 def test_level_ground_at_the_edge_of_the_data_is_in_doubt_only_close_to_the_road(check, edge, status):
     """Debris from the crest of a 5 m cut at 45° gets 5 / tan 20° - 5 = 8.7 m past its toe. The road ends at 5 m."""

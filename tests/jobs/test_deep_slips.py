@@ -180,6 +180,12 @@ def test_a_hole_in_a_stratum_s_bottom_is_not_a_pinch_out(run, tmp_path, hillside
     assert np.isnan(read_raster(tmp_path / "f.tif")[20:26, 20:26]).all() and outcome.warning("3,600 m² lacks")
 
 
+def test_a_gap_in_the_water_level_is_measured(run, tmp_path, on_bank):
+    level = np.where(np.arange(100)[:, None] < 50, np.nan, np.full((100, 100), 99.0))
+    water = {"WATER_LEVEL_RASTER": write_raster(tmp_path / "water.tif", level, north_up(2)), "WATER_DEPTH": 30}
+    assert run("deepslips", **on_bank, **SOIL, **water).warning("WATER_LEVEL_RASTER has no-data on 2")  # hectares
+
+
 def test_level_ground_gets_the_highest_fs(run, tmp_path):
     dem = write_raster(tmp_path / "dem.tif", np.full((30, 30), 50.0))
     assert run("deepslips", DEM=dem, **SOIL, **VOLUMES, MAX_FS=7, REPORT=tmp_path / "r.html")["MIN_FS"] == 7

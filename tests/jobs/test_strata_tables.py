@@ -149,3 +149,19 @@ def test_a_stratum_whose_name_is_struck_out_is_refused(analyse, tmp_path):
     path = write_xlsx(tmp_path / "t.xlsx", {"S": [["name", "c", "phi", "gamma"], [name, 10, 34, 21]]})
     with pytest.raises(Refused, match=r"row 2, column 'name'.*is struck out"):
         analyse(STRATA=path)
+
+
+def test_r_u_that_the_strata_overrule_draws_a_warning(analyse):
+    zeros = THREE_LAYERS.format(0)
+    assert analyse(STRATA=zeros, RU=0.4).warning("The run's r_u is not used", "top (0), till (0), clay (0)")
+    assert analyse(STRATA=zeros, CASES="name,ru\nstorm,0.4\n").warning("In the case storm", "keep their own")
+    assert analyse(STRATA=THREE_LAYERS.format(0.4), RU=0.4).warnings == []
+
+
+def test_water_in_a_note_draws_a_warning(analyse):
+    assert analyse(STRATA="Water table depth,1.0\n" + THREE_LAYERS.format("")).warning("Water table depth", "not used")
+
+
+def test_two_boreholes_are_not_stacked(analyse):
+    with pytest.raises(Refused, match="several logs in its column 'BH': BH1, BH2"):
+        analyse(STRATA="BH,name,c,phi,gamma,thickness\nBH1,a,8,30,19,20\nBH2,a,2,22,19,20\n")

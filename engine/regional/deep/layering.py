@@ -31,6 +31,7 @@ class Layering:
         self.soil = {name: self._property(name) for name in model.soils.properties}
         self.bottoms = self._bottoms(pinched)  # top first; each lies under the ground and the one before
         self.materials = list(self._materials())  # c, φ, γ, γsat and r_u
+        self.water_gaps = np.zeros(window.shape, bool)  # in the raster of its level
         self.water = self._water()
 
     def usable(self) -> np.ndarray:
@@ -102,7 +103,8 @@ class Layering:
         level = np.full(self._window.shape, np.nan if model.water_level is None else model.water_level)
         if model.water_surface:
             mapped = self._elevations(model.water_surface)
-            level = np.where(np.isnan(mapped), level, mapped)
+            self.water_gaps = np.isnan(mapped)
+            level = np.where(self.water_gaps, level, mapped)
         if not model.soils.has("WATER_DEPTH"):
             return level
         under_ground = self.heights - self.soil["WATER_DEPTH"]

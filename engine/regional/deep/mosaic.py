@@ -73,6 +73,7 @@ class Mosaic:
             "withheld near gap": stands & near_gap,
             "near gap": shown & near_gap,
             "bridged": layering.bridged,
+            "water gaps": usable & layering.water_gaps,
             "collar": ~usable & ~gaps,
             "no input": ~usable & ~np.isnan(layering.heights),
         }

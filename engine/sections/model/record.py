@@ -10,18 +10,19 @@ from typing import Any
 from ...errors import InputError
 from . import checks
 from .records.files import MAX_RECORD_POINTS, read_record_file
+from .records.gaps import MOST_POINTS_OF_A_PULSE, gap_warnings
 from .records.units import unit_name
 
 # No earthquake has been recorded above about 4 g.
 GREATEST_ACCELERATION = 5.0
 _WEAK_PEAK, _RARE_PEAK = 0.025, 1.0  # g; beyond these a wrong unit is the likelier cause
-_MOST_POINTS_OF_A_PULSE = 20
 
 
 class FileRecord(checks.Line):
     """It remembers how its file was read, for the report."""
 
     source = ""
+    warnings: Sequence[str] = ()
 
 
 def checked_record(rows: Any) -> checks.Line:
@@ -57,6 +58,7 @@ def read_record(name: str, folder: Path | None) -> FileRecord:
         raise InputError(f"'record': {error}") from None
     record = FileRecord(checked_record(reading.points))
     record.source = f"It was read from {name}, with its values taken in {unit_name(reading.unit_size)}."
+    record.warnings = reading.warnings
     return record
 
 
@@ -75,11 +77,13 @@ def record_in_words(record: Sequence[Sequence[float]]) -> str:
 def record_warnings(record: Sequence[Sequence[float]]) -> Iterator[str]:
     peak, values = _peak(record), [value for _, value in record]
     advice = "Check its unit. A table's can be given after its name, as in quake.csv|unit=m/s2."
+    yield from getattr(record, "warnings", ())
+    yield from gap_warnings(record)
     if peak < _WEAK_PEAK:
         yield f"The record peaks at only {peak:.3g} g, which moves hardly any slope. {advice}"
     if peak > _RARE_PEAK:
         yield f"The record peaks at {peak:.3g} g, and few earthquakes exceed {_RARE_PEAK:g} g. {advice}"
-    if len(set(values)) > _MOST_POINTS_OF_A_PULSE and (min(values) > 0 or max(values) < 0):
+    if len(set(values)) > MOST_POINTS_OF_A_PULSE and (min(values) > 0 or max(values) < 0):
         yield "The record never passes through 0. Check that it is not a spectrum, and that it has no offset."
 
 

@@ -14,13 +14,13 @@ from .layout import Layout, find_layout
 from .reading import Reading
 from .stated_step import table_step
 from .stated_unit import size_in_g
+from .unapplied import unapplied_warnings
 from .units import unit_in_g, units_among
 
 _TIME = Terms("t|time*|tiempo|tempo|temps|zeit*|時間|時刻|时间|s|sec|secs|seconds|ms")
 _INDEX = Terms("sample*|index|idx|i|n|no|nr|num|number|id|point|step|row|muestra")
 _STEP = Terms("dt|δt|step")
 _SPECTRUM = re.compile("(?i)spe[ck]tr|spettr|スペクトル|谱")
-_VERTICAL = Terms("z|az|ud|up|vert*|hnz|上下")
 
 
 def read_table(sheet: Sheet, options: Mapping[str, str], most_rows: int) -> Reading:
@@ -50,11 +50,17 @@ def read_table(sheet: Sheet, options: Mapping[str, str], most_rows: int) -> Read
         values = [value - offset for value in values]
     _refuse_spectrum([*notes, layout.sheet.name], values)
     _refuse_other_motion(heading, notes)
+    statements.refuse_scaled_unit(heading)
     size = size_in_g(_with_context(heading, headings), notes, max(map(abs, values)), options.get("unit"))
     times = _times(table, headings, time, step, len(values))
     if not count and (time is None or _STEP.are_in(words_of(headings[time]))):
         _refuse_lost_samples(table, headings)
-    return Reading([(seconds, size * value) for seconds, value in zip(times, values)], size)
+    points = [(seconds, size * value) for seconds, value in zip(times, values)]
+    # A title just above the values passes for their headings.
+    warnings = unapplied_warnings([*notes, " ".join(headings)], points, size)
+    if statements.is_vertical_label(heading):
+        warnings.append(f"The record's column '{heading}' seems to be vertical, but is used as horizontal shaking.")
+    return Reading(points, size, warnings)
 
 
 def _chosen_layout(sheet: Sheet) -> Layout:
@@ -102,8 +108,7 @@ def _names(table: Table, columns: Sequence[int]) -> str:
 def _acceleration_column(table: Table, headings: Sequence[str], time: int | None, wanted: str | None) -> int:
     others = [column for column in range(len(headings)) if column != time]
     if wanted is not None:
-        column = find_name(wanted, headings)
-        column = int(wanted) - 1 if column is None and re.fullmatch(r"\d{1,4}", wanted) else column
+        column = _column_named(table, headings, wanted)
         if column is not None and column == time:
             raise InputError(
                 f"|column={wanted} is the column that is taken for its times. If it holds accelerations, give the "
@@ -116,7 +121,7 @@ def _acceleration_column(table: Table, headings: Sequence[str], time: int | None
     others = [column for column in others if not _INDEX.is_one(words_of(headings[column]))]
     if not others:
         raise InputError(f"it has no column of accelerations, only {table.column_list()}. Give the whole table")
-    horizontal = [column for column in others if not _is_vertical(headings[column])]
+    horizontal = [column for column in others if not statements.is_vertical_label(headings[column])]
     if not horizontal:
         raise InputError("it holds only the vertical component. Give a horizontal one")
     named = [column for column in horizontal if _is_acceleration(headings[column])]
@@ -129,13 +134,25 @@ def _acceleration_column(table: Table, headings: Sequence[str], time: int | None
     return first
 
 
-def _is_vertical(heading: str) -> bool:
-    return _VERTICAL.are_in(words_of(heading)) or bool(statements.VERTICAL.search(heading))
+def _column_named(table: Table, headings: Sequence[str], wanted: str) -> int | None:
+    """By its heading, its number, or a part of its heading: EW for `Acc EW (g)`."""
+    if (column := find_name(wanted, headings)) is not None:
+        return column
+    if re.fullmatch(r"\d{1,4}", wanted) and not wanted.startswith("0"):  # 090 is a bearing
+        return int(wanted) - 1
+    names = [re.sub(r"[(\[].*", "", heading).strip() for heading in headings]
+    found = [column for column, name in enumerate(names) if find_name(wanted, [name]) == 0]
+    part = Terms(wanted.replace("*", ""))
+    found = found or [column for column, heading in enumerate(headings) if part.are_in(words_of(heading))]
+    found = [column for column in found if _is_acceleration(headings[column])] or found
+    if len(found) > 1:
+        raise InputError(f"|column={wanted} could be any of: {_names(table, found)}. Give the whole heading")
+    return found[0] if found else None
 
 
 def _refuse_noted_vertical(notes: Sequence[str], headings: Sequence[str], heading: str) -> None:
     """Unless the headings tell the components apart, so that a note may be about another column."""
-    if statements.HORIZONTAL.search(heading) or any(map(_is_vertical, headings)):
+    if statements.HORIZONTAL.search(heading) or any(map(statements.is_vertical_label, headings)):
         return
     for note in filter(statements.names_only_vertical, notes):
         raise InputError(f"the line '{note[:80]}' says that it is the vertical component. Give a horizontal one")

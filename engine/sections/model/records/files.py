@@ -11,14 +11,14 @@ from ....databases import refuse_database
 from ....errors import InputError
 from ....tables.files import read_sheet
 from .columns import read_table
+from .gaps import LONGEST_STEP, MOST_POINTS_OF_A_PULSE, refuse_long_gap
 from .networks import read_network_format
 from .reading import Reading
+from .unapplied import unapplied_warnings
 
 MAX_RECORD_POINTS = 100_000
 _OPTIONS = ("column", "step", "unit", "layername", "layerid")
 _MOST_BYTES = 32 << 20
-# Instruments sample 20 times a second or more. A few points far apart are a pulse that someone has drawn.
-_LONGEST_STEP, _MOST_POINTS_OF_A_PULSE = 0.25, 20
 
 
 def read_record_file(path: Path, options: Mapping[str, str]) -> Reading:
@@ -32,10 +32,11 @@ def read_record_file(path: Path, options: Mapping[str, str]) -> Reading:
             raise InputError(f"it states its own step and unit. Remove |{next(iter(options))} from its name")
         if samples:
             points = [(samples.step * index, value) for index, value in enumerate(samples.accelerations)]
-            reading = Reading(points, samples.unit_size)
+            reading = Reading(points, samples.unit_size, unapplied_warnings(samples.notes, points, samples.unit_size))
         else:
             reading = read_table(read_sheet(path, dict(options)), options, MAX_RECORD_POINTS)
         _refuse_sample_numbers([time for time, _ in reading.points])
+        refuse_long_gap(reading.points)
     except InputError as error:
         message = str(error).rstrip(".") + "."
         raise InputError(message if path.name in message else f"in {path.name}, {message}") from None
@@ -58,7 +59,7 @@ def _lines(path: Path) -> list[str]:
 def _refuse_sample_numbers(times: list[float]) -> None:
     steps = [after - before for before, after in zip(times, times[1:])]
     is_numbered = len(steps) > 3 and all(step == 1 for step in steps)
-    if (is_numbered or len(times) > _MOST_POINTS_OF_A_PULSE) and statistics.median(steps) > _LONGEST_STEP:
+    if (is_numbered or len(times) > MOST_POINTS_OF_A_PULSE) and statistics.median(steps) > LONGEST_STEP:
         raise InputError(
             f"the points are {statistics.median(steps):g} s apart, which is too far for an earthquake. If those are "
             "sample numbers, add a line such as 'dt = 0.02 s'; if milliseconds, head them time (ms)"

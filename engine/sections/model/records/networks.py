@@ -19,6 +19,7 @@ class Samples(NamedTuple):
     step: float  # s
     accelerations: Sequence[float]  # g
     unit_size: float  # in g, of the file's values
+    notes: Sequence[str] = ()  # lines of free text
 
 
 def read_network_format(lines: Sequence[str]) -> Samples | None:
@@ -47,7 +48,8 @@ def _peer(lines: Sequence[str], sizes_line: int, count: float, step: float) -> S
         raise InputError("it is a PEER file, but not of acceleration in a known unit. Give the record's .AT2 file")
     for field in lines[max(sizes_line - 2, 0)].split(",")[1:]:
         _refuse_vertical(field.partition("(")[0])
-    return _samples(step, _values(lines, sizes_line + 1), count, units[0][1])
+    samples = _samples(step, _values(lines, sizes_line + 1), count, units[0][1])
+    return samples._replace(notes=[line[:400].strip() for line in lines[:sizes_line]])
 
 
 def _esm(lines: Sequence[str]) -> Samples:

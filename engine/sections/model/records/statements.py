@@ -50,7 +50,10 @@ _FACTOR = re.compile(
     r"|\b(?:skalierungs)?faktor|\b(?:scale|scaling|factor|gain|sf)(?= ?[:=]? ?[-+.]?\d)|倍率"
 )
 _ONE = r"[^\d.,-]*1(?:[.,]0*)?(?:e[-+]?0+)?(?:$|[;)]|, | +[a-z]{2})"
-VERTICAL = re.compile(r"(?i)(?<![a-z])(?:u-?d|up-down|dwn|vrt|vert|vert[ií][ck]al\w*|[hbe][nlhg]z)(?![a-z])|上下")
+VERTICAL = re.compile(
+    r"(?i)(?<![a-z])(?:u-?d|up-down|dwn|vrt|vert|vert[ií][ck]al\w*|[hbe][nlhg]z)(?![a-z])|上下|鉛直|垂直|竖向"
+)
+_VERTICAL_SYMBOLS = Terms("z|az|ud|up|down|u|v|av|ver|vert*|hnz")
 HORIZONTAL = re.compile(r"(?i)(?<![a-z])(?:n-?s|e-?w|h[12]|horizontal\w*|[hbe][nlhg][en12](?<!ene)(?<!ben))(?![a-z])")
 _NOTED_VERTICAL = re.compile(
     rf"(?i)(?:{VERTICAL.pattern[4:]})(?! (?:array|datum))|(?-i:\b(?:UP|DOWN))$|\b(?:up|z)[ -](?:comp|axis|dir)"
@@ -133,6 +136,29 @@ def refuse_factors(lines: Sequence[str]) -> None:
                 f"the line '{line[:80]}' gives a factor that is not understood: it may or may not have been applied. "
                 "Give the values as they are to be used, and remove that line"
             )
+
+
+def refuse_scaled_unit(heading: str) -> None:
+    """As in `Acc (10 m/s2)`. No option can explain it, since it is written both for a unit and for a multiple."""
+    name, *brackets = re.split(r"[(\[]", heading)
+    for text in brackets if is_plain(name) else ():
+        is_beside_unit = any(
+            re.search(r"(?<![a-z\d.,])(?!1 ?$)[\d.,]*\d ?[x×*]? ?$", before) or re.match(r"[)\]]? ?[/*x×] ?\d", after)
+            for before, _, after in units_among(text)
+        )
+        if is_beside_unit or _SCALED.search(without_units(text)):
+            raise InputError(
+                f"the heading '{heading}' is in no known unit of acceleration, since it has a factor. Give the values "
+                "in g, m/s² or cm/s², and head them so"
+            )
+
+
+def is_vertical_label(label: str) -> bool:
+    """Of a column or a band. V2 is a version, ü is an acceleration, and v (cm/s) is a velocity."""
+    text = re.sub(r"(?i)(?<![a-z])(?:v|ver)[. ]?\d|\bup[ -]?to\b|(?:up|down)[ -]?slope|ü", " ", label)
+    if re.search(r"(?i)^\W*[uv]\W*[(\[]", text) and not units_among(text):
+        return False
+    return _VERTICAL_SYMBOLS.are_in(words_of(text)) or bool(VERTICAL.search(label))
 
 
 def names_only_vertical(note: str) -> bool:

@@ -127,6 +127,7 @@ class _GdalRaster(_LayerRaster):
                 dataset.GetRasterBand(n + 1).GetColorInterpretation() != _CHANNELS[-1]
                 for n in range(dataset.RasterCount)
             ),
+            band_metadata=self._band.GetMetadata(),
         )
         transform = self._dataset.GetGeoTransform(can_return_null=True)
         if transform is None:

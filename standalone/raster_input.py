@@ -83,6 +83,7 @@ class FileRaster:
                 tuple(title or "" for title in dataset.descriptions),
                 band=band,
                 bands=sum(own is not ColorInterp.alpha for own in dataset.colorinterp),
+                band_metadata=dataset.tags(band),
             )
             self.unit: str = dataset.units[band - 1] or ""
             self.scale: float = dataset.scales[band - 1]

@@ -30,6 +30,7 @@ class About(NamedTuple):
     band_titles: tuple[str, ...] = ()  # of all the file's bands
     band: int = 1
     bands: int = 1  # in the file, without any that only marks transparency
+    band_metadata: Mapping[str, str] = {}
 
     def bands_named(self, name: str) -> list[int]:
         """Those that hold the quantity itself, and not its scatter."""

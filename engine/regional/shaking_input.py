@@ -15,16 +15,16 @@ from ..geo.shakemap_grid import ShakeMapGrid
 from ..host import Raster
 from ..maps.tile import Tile
 from ..run import Run
+from ..sections.model.records.statements import HORIZONTAL, VERTICAL, is_vertical_label
 from ..soils.model import check_overlap
 from ..tables.terms import Terms, words_of
 from ..terrain.own_maps import own_map
 from .shaking_logarithms import refuse_pgv_that_fits_as_logarithm, refuse_signs_of_logarithms
+from .shaking_statements import COMMON_LOGARITHM, MEASURES, StatedUnit, stated_unit
 from .shaking_units import PGA, PGV, Quantity, ShakingUnit, marks_void
 
 PGV_PER_PGA = (10.0, 600.0)  # cm/s per g; records lie well within this
 _SCATTER = Terms("std*|sd|sigma|uncertainty|phi|tau")
-_MEASURES = Terms("pga|pgv|pgd|mmi|mi|intensity|psa|sa|svel|vs30|urat|arias|ia|cav|housner|duration|amplification")
-_COMMON_LOGARITHM = re.compile(r"(?i)(?<![a-z])log[ _]?(10|₁₀)")
 _SHAKEMAP_FILE = re.compile(r"(mmi|pga|pgv|psa\dp\d+)_(mean|std)")
 
 
@@ -34,6 +34,7 @@ class Shaking:
     number: float | None  # in g or cm/s
     raster: Raster | None
     raster_unit: ShakingUnit
+    is_unit_stated: bool = False  # by the raster's file
 
     @property
     def place(self) -> str:
@@ -89,8 +90,7 @@ def open_pgv(run: Run, grid: Grid, pga: Shaking) -> Shaking:
 
 
 def _may_be_unmarked_logarithm(shaking: Shaking) -> bool:
-    is_stated = shaking.raster and shaking.quantity.unit_named(shaking.raster.unit.strip())
-    return not (is_stated or shaking.raster_unit.is_logarithm)
+    return not (shaking.is_unit_stated or shaking.raster_unit.is_logarithm)
 
 
 def _open(run: Run, quantity: Quantity, grid: Grid) -> Shaking:
@@ -105,7 +105,11 @@ def _open(run: Run, quantity: Quantity, grid: Grid) -> Shaking:
     shaking = Shaking(quantity, number, placed, unit)
     _check_content(run, shaking, raster)
     check_overlap(run, f"{name}_RASTER", placed, grid)
-    return replace(shaking, raster_unit=_raster_unit(run, shaking, placed, _sample(run, placed, grid)))
+    statement = stated_unit(quantity, raster, shaking.place, unit)
+    used = _raster_unit(run, shaking, placed, statement, _sample(run, placed, grid))
+    for text in statement.unknown:
+        run.warn(f"{shaking.place} states its unit as '{text}', which is not known. It is read as {used.label}.")
+    return replace(shaking, raster_unit=used, is_unit_stated=statement.unit is not None)
 
 
 def _sample(run: Run, raster: Raster, grid: Grid) -> np.ndarray:
@@ -143,10 +147,11 @@ def _check_content(run: Run, shaking: Shaking, raster: Raster) -> None:
         raise InputError(f"{place} is a map made by this plugin, '{ours.title}', not of {name}. Choose another.")
     is_band_open = len(about.band_titles) > 1 and run[f"{name}_BAND"] is None
     bands = ", ".join(f"{band} {title or 'unnamed'}" for band, title in enumerate(about.band_titles, 1))
-    if _is_other_measure(about.title, name):
+    if _is_other_measure(about.title, name) or is_vertical_label(about.title):
+        wanted = name if _is_other_measure(about.title, name) else f"horizontal {name}"
         advice = f"Set {name}_BAND; its bands are {bands}" if len(about.band_titles) > 1 else "Choose another raster"
-        raise InputError(f"The band of {place} that would be used holds '{about.title}', not {name}. {advice}.")
-    if _COMMON_LOGARITHM.search(f"{about.title} {raster.unit} {_stem(raster)}"):
+        raise InputError(f"The band of {place} that would be used holds '{about.title}', not {wanted}. {advice}.")
+    if COMMON_LOGARITHM.search(f"{about.title} {raster.unit} {_stem(raster)}"):
         raise InputError(f"{place} seems to hold logarithms to base 10. Convert it to {name} itself, and rename it.")
     if _SHAKEMAP_FILE.fullmatch(_stem(raster)) and _stem(raster) != f"{name.lower()}_mean":
         raise InputError(f"{place} is ShakeMap's {_stem(raster)}, not its {name}. Choose {name.lower()}_mean.")
@@ -157,11 +162,13 @@ def _check_content(run: Run, shaking: Shaking, raster: Raster) -> None:
         run.info(f"{place} is read from band {named[0]}, '{about.title}'.")
     if not named and _is_other_measure(_stem(raster), name):
         run.warn(f"The name of {place} suggests that it does not hold {name}. Check that it does.")
+    elif VERTICAL.search(_stem(raster)) and not HORIZONTAL.search(about.title):
+        run.warn(f"The name of {place} suggests vertical shaking. Check that it holds the horizontal {name}.")
 
 
 def _is_other_measure(title: str, name: str) -> bool:
     words = words_of(title)
-    return _SCATTER.are_in(words) or (name.lower() not in words and _MEASURES.are_in(words))
+    return _SCATTER.are_in(words) or (name.lower() not in words and MEASURES.are_in(words))
 
 
 def _stem(raster: Raster) -> str:
@@ -169,18 +176,13 @@ def _stem(raster: Raster) -> str:
     return raster.files[0].stem.lower() if raster.files else ""
 
 
-def _raster_unit(run: Run, shaking: Shaking, raster: Raster, sample: np.ndarray) -> ShakingUnit:
+def _raster_unit(run: Run, shaking: Shaking, raster: Raster, statement: StatedUnit, sample: np.ndarray) -> ShakingUnit:
     """The file's own unit, unless its values are impossible in that and the user has chosen one that fits."""
     quantity, chosen, place = shaking.quantity, shaking.raster_unit, shaking.place
-    parameter, text = f"{quantity.name}_UNIT", raster.unit.strip()
+    parameter, stated = f"{quantity.name}_UNIT", statement.unit
     is_chosen = run[parameter] is not None and chosen != PGA.units[0]  # a dialog always hands over g
-    stated = quantity.unit_named(text) if text else None
-    if not text and _SHAKEMAP_FILE.fullmatch(_stem(raster)) and raster.files[0].suffix.lower() == ".flt":
+    if not any(statement) and _SHAKEMAP_FILE.fullmatch(_stem(raster)) and raster.files[0].suffix.lower() == ".flt":
         stated = quantity.logarithm
-    if text and not stated:
-        if PGA.unit_named(text) or PGV.unit_named(text) or _MEASURES.are_in(words_of(text)):
-            raise InputError(f"{place} is in '{text}', so it is not of {quantity.name}. Choose another raster or band.")
-        run.warn(f"{place} states its unit as '{text}', which is not known. It is read as {chosen.label}.")
     if not stated or stated.is_same(chosen):
         return chosen
     if not quantity.is_possible(sample, stated) and quantity.is_possible(sample, chosen):

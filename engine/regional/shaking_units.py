@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Callable, NamedTuple
@@ -13,7 +12,6 @@ import numpy as np
 from ..errors import InputError
 from ..geo.sampling import value_range
 from ..sections.model.records.units import GAL, GRAVITY, unit_in_g
-from ..tables.numbers import tidy
 from ..tables.units import Measure, Unit, dimension
 
 # No unit gives shaking as faint as this, or a logarithm as low. The codes lie among the logarithms of faint shaking.
@@ -43,11 +41,6 @@ class Quantity:
     @property
     def logarithm(self) -> ShakingUnit:
         return next(unit for unit in self.units if unit.is_logarithm)
-
-    def unit_named(self, text: str) -> ShakingUnit | None:
-        logarithm = re.fullmatch(r"(?i)ln[ _(]*(.+?)\)?", tidy(text))
-        size = self.size_of(logarithm[1] if logarithm else text)
-        return ShakingUnit(tidy(text), size, bool(logarithm)) if size else None
 
     def is_possible(self, values: np.ndarray, unit: ShakingUnit) -> bool:
         low, high = value_range(unit.converted(values))

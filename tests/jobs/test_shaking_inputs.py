@@ -228,3 +228,67 @@ def test_more_water_more_shaking_or_voids_never_give_less_displacement(tmp_path,
     assert (wetter >= before * 0.9999).all() and (stronger >= before * 0.9999).all()
     holed = moved("holed", with_voids(heights), with_voids(water), with_voids(pga))
     assert not (holed < before * 0.9999).any() and np.isfinite(holed).mean() > 0.6
+
+
+@pytest.fixture
+def labelled(run, tmp_path, output):
+    """Runs on a raster of one value that has a description, a band's unit, or a tag on its band or its file."""
+    dem = write_raster(tmp_path / "dem.tif", np.zeros((5, 5)))
+
+    def compute(value, title="", unit="", tag="", file_tag="", name="PGA", **more):
+        path = write_raster(tmp_path / "s.tif", np.full((5, 5), float(value)), unit=unit)
+        dataset = gdal.Open(str(path), gdal.GA_Update)
+        dataset.GetRasterBand(1).SetDescription(title)
+        dataset.GetRasterBand(1).SetMetadata({"units": tag} if tag else {})
+        dataset.SetMetadata({"UNITS": file_tag} if file_tag else {})
+        del dataset
+        return run("earthquake", DEM=dem, **SOIL, MAGNITUDE=7, **{f"{name}_RASTER": path}, **more, OUTPUT=output)
+
+    return compute
+
+
+@pytest.mark.parametrize(
+    ("value", "given", "in_g"),
+    [
+        (0.3, {"title": "ln(PGA)"}, 1.35),
+        (0.3, {"tag": "ln(g)"}, 1.35),
+        (0.3, {"title": "log PGA", "PGA_UNIT": 4}, 1.35),
+        (math.log(60), {"title": "lnPGA", "tag": "ln(%g)"}, 0.6),
+        (0.6, {"title": "PGA (g)", "PGA_UNIT": 2}, 0.6),
+        (0.6, {"tag": "g", "PGA_UNIT": 2}, 0.6),
+        (1.962, {"title": "PGA (m/s2)"}, 0.2),
+        (1.962, {"file_tag": "m s-2"}, 0.2),
+        (2, {"title": "PGA in % of g", "unit": "%g"}, 0.02),
+        (0.6, {"title": "PGA_g, 10% in 50 years (rock) v2, 30 x 30 m"}, 0.6),
+    ],
+)
+def test_a_unit_counts_wherever_the_file_states_it(labelled, value, given, in_g):
+    assert f"The PGA on the mapped ground is {in_g} g." in labelled(value, **given).log
+
+
+def test_the_description_of_a_band_of_pgv(labelled):
+    assert "The PGV on the mapped ground is 55 cm/s." in labelled(0.55, "PGV in m/s", name="PGV", PGA=0.6, MODEL=3).log
+
+
+def test_an_unknown_unit_in_a_description_draws_a_warning(labelled):
+    assert labelled(0.6, "PGA (mGal)").warning("'mGal', which is not known")
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({"title": "PGA (g)", "unit": "m/s2"}, "disagree"),
+        ({"title": "ln(PGA)", "tag": "g"}, "disagree"),
+        ({"title": "PGA (g x 100)"}, "factor"),
+        ({"title": "PGA (g/10)"}, "factor"),
+        ({"tag": "0.01 g"}, "factor"),
+        ({"tag": "log10(g)"}, "base 10"),
+        ({"title": "log(PGA)"}, "not the base"),
+        ({"tag": "cm/s"}, "not of PGA"),
+        ({"title": "PGA vertical"}, "not horizontal PGA"),
+        ({"title": "PGA_Z"}, "not horizontal PGA"),
+    ],
+)
+def test_a_band_whose_labels_would_mislead_is_refused(labelled, given, words):
+    with pytest.raises(Refused, match=words):
+        labelled(0.3, **given)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from ..errors import InputError
@@ -210,9 +211,25 @@ def _with_unit_from_elsewhere(table: Table, column: RainColumn) -> RainColumn:
             column, reading=column.reading._replace(unit=unit, odd="" if unit else ", ".join(sorted(stated)))
         )
     titles = [note for note in table.notes if (names.RAIN | names.UNIT).are_in(words_of(note)) and len(note) < 120]
-    found = {
-        read_rain_heading(note).unit for note in titles if re.search(r"(?i)mm|cm|inch|\(in\b|[:=] ?in\b|kg", note)
-    } - {None}
+    titles = [note for note in titles if not names.FORMER.are_in(words_of(note))]
+    # Any other word may change a note's sense, as in `Converted from inches`.
+    plain = [note for note in (*table.notes, *table.footnotes) if not unknown_words(note)]
+    found = {unit for _, unit in noted_units([*titles, *plain])}
     if len(found) == 1 and not column.reading.odd:
         return replace(column, reading=column.reading._replace(unit=found.pop()))
     return column
+
+
+def unknown_words(text: str) -> set[str]:
+    """Those that say nothing of the rain's unit, period or kind, such as the name of a place."""
+    reading = read_rain_heading(text)
+    rest = (_KNOWN | names.UNIT | names.NOTE).removed_from(reading.words)
+    return {word for word in rest if not (word.isdigit() and reading.period)}
+
+
+def noted_units(notes: Iterable[str]) -> Iterator[tuple[str, Unit]]:
+    """But for the units of figures, as in `Rain gauge 30 cm above the ground`."""
+    for note in notes:
+        text = re.sub(r"(?i)(?<![\d.,/])(?!0[.,]1 ?mm)\d[\d.,]* ?(mm|cm|inch(es)?)\b", " ", note)
+        if re.search(r"(?i)mm|cm|inch|\(in\b|[:=] ?in\b|kg", text) and (unit := read_rain_heading(text).unit):
+            yield note, unit

@@ -55,6 +55,20 @@ LABEL = Terms(
 )
 PART_OF_DAY = Terms("am|pm|day|night|morning|afternoon|evening")
 QUALITY = Terms("qual*|flag*|status|qc|qa|calidad|品質|质量")
+REMARK = Terms("remark*|comment*|note|notes|observacion*|observacoes|bemerkung*|valid*|grade|symbol|備考|备注")
+# What a flag may say of a value.
+GOOD = Terms("ok|good|valid|validated|verified|checked|approved|passed|measured|observed|normal|dry|t|trace|正常")
+BAD = Terms(
+    "missing|no data|no record|not recorded|invalid|bad|suspect*|error|fault*|fail*|offline|blocked|clogged|gap|"
+    "rejected|faltante|sin dato|sin datos|falha|manquant*|mancante|fehlt|fehlwert|ausfall|欠測|缺测"
+)
+# Other things that a station measures.
+OTHER_MEASURE = Terms(
+    "evap*|et|eto|etp|pet|verdunstung|runoff|level|stage|flow|discharge|soil|swe|displacement|settlement|pressure|hg|"
+    "temp|temperature|humidity|wind|battery|elevation|altitude|lat|latitude|lon|longitude|蒸発|蒸发|積雪|降雪|水位"
+)
+FORMER = Terms("convert*|original*|formerly")
+NOTE = Terms("note|notes|nb|nota|all|are|is|given|expressed|measured|data|values|depths|amounts|totals")
 
 YEAR = Terms("year|yyyy|yy|yr|y|ano|anio|an|annee|anno|jahr|aaaa|年")
 MONTH = Terms("month|mo|mon|mth|mes|mois|mese|monat|月")

@@ -16,6 +16,7 @@ from . import names
 from .columns import RAIN_UNITS, RainColumn, find_rain, may_be_rain
 from .form import Series, settle_form
 from .gauges import refuse_several_gauges
+from .passed_over import warn_of_flags, warn_of_noted_units, warn_of_other_gauges
 from .periods import Timeline
 from .record import MOST_INTENSITY, MOST_PERIODS, Form, Rain, too_long
 from .times import TimeReader, names_time, split_names
@@ -69,6 +70,9 @@ def read_rain(run: Run) -> Rain:
     reader = TimeReader(run, table, column.index)
     times, taken = reader.read(), [column.index, *reader.places]
     refuse_several_gauges(table, times, taken)
+    warn_of_other_gauges(run, table, column, taken)
+    warn_of_flags(run, table, amounts, taken)
+    warn_of_noted_units(run, table, column)
     if unused := [name for index, name in enumerate(table.columns) if name and index not in taken]:
         headings = listed([table.columns[index] for index in reader.places])
         run.info(f"The times in {table.name} come from: {headings}. Its other columns: {listed(unused)}.")
@@ -92,7 +96,7 @@ def read_rain(run: Run) -> Rain:
     elif (intensities * (ends - starts)).sum() < _LEAST_STORM and ((np.nan_to_num(amounts) * 10).round(6) % 1).any():
         raise InputError(f"{place} states no unit, and its values look too small for mm. Set RAIN_UNIT, such as in.")
     else:
-        run.warn(f"{reading} It states no unit: to be sure, set RAIN_UNIT.")
+        run.warn(f"{reading} Its heading states no unit: to be sure, set RAIN_UNIT.")
     return Rain.from_periods(starts, ends, intensities)
 
 
@@ -114,7 +118,8 @@ def _table(run: Run) -> Table:
         run.info(f"Rows of {table.name} left out as footnotes ({len(footnotes)}): {listed(footnotes)}.")
     if not rows:
         raise InputError(f"{table.name} has column names but no rain. Add a row for each interval.")
-    return replace(table, rows=rows)
+    texts = [tidy(cells[0]) for _, cells in table.rows[len(rows) :]]
+    return replace(table, rows=rows, footnotes=[*table.footnotes, *texts])
 
 
 def _with_given_unit(run: Run, place: str, column: RainColumn) -> RainColumn:

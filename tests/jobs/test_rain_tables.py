@@ -260,3 +260,36 @@ def test_any_heading_gives_the_storm_or_a_refusal(read):
             assert read(text) == STORM, heading
         except Refused as refusal:
             assert unit in unknown and "RAIN_" in str(refusal), heading
+
+
+@pytest.mark.parametrize("heading", ["Gauge B (mm)", "Upper Creek [in]", "Station 2"])
+def test_a_second_gauge_in_another_column_draws_a_warning(read, heading):
+    text = table(f"time,rain_mm,{heading}", "2024-05-15 {h}:00,{v},{h}.5")
+    assert read(text) == STORM and read.outcome.warning("another gauge", heading)
+    assert read(text, RAIN_COLUMN="rain_mm") == STORM and read.outcome.warnings == []
+
+
+def test_other_measurements_are_not_gauges(read):
+    header = "time,rain_mm,Evaporation (mm),Wind (m/s),Rain 24h (mm),Station,Flag"
+    assert read(table(header, "2024-05-15 {h}:00,{v},0.{h},{h},{h},7,OK")) == STORM and read.outcome.warnings == []
+
+
+@pytest.mark.parametrize(
+    ("heading", "usual", "flag"), [("flag", "", "Missing"), ("QC", "8", "1"), ("x", "", "no data")]
+)
+def test_flagged_zeros_draw_a_warning(read, heading, usual, flag):
+    text = table(f"time,rain_mm,{heading}", "2024-05-15 {h}:00,{v}," + usual).replace(f",0,{usual}", f",0,{flag}")
+    assert read(text) == STORM and read.outcome.warning(f"marked '{flag}'", "row 6", "1 of them are 0")
+
+
+@pytest.mark.parametrize("note", ["Note: rain in cm", "All values are in cm", "Units: cm"])
+def test_a_unit_in_a_footnote(read, note):
+    assert read(table("time,rain", values=[v / 10 for v in DEPTHS]) + note) == STORM and read.outcome.warnings == []
+    assert read(table("time,rain_mm") + note) == STORM and read.outcome.warning(note, "not applied")
+
+
+def test_a_note_that_only_mentions_a_unit_is_not_applied(read):
+    assert read(table("Rain gauge 30 cm above ground\ntime,rain")) == STORM
+    assert read(table("Rain converted from inches\ntime,rain")) == STORM
+    assert read(table("time,rain") + "Rain converted from inches") == STORM
+    assert read.outcome.warning("converted from inches", "not applied")

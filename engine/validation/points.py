@@ -23,7 +23,15 @@ from ..soils.properties import FRICTION, LENGTH_UNITS, Property
 from ..tables.numbers import tidy
 from ..tables.table import Sheet, Table
 from ..tables.terms import Terms, listed, words_of
+from .noted_crs import warn_of_noted_crs
 
+_LONGITUDE = Terms("lon|long|lng|longitude|longitud|longitudine|langengrad|経度|经度")
+_LATITUDE = Terms("lat|latitude|latitud|latitudine|breitengrad|緯度|纬度")
+# The positive and the negative direction of each. O is left out, since it is east in German and west in Spanish.
+_HEMISPHERES = {
+    _LONGITUDE: (Terms("e|east|este|leste|est|ost"), Terms("w|west|oeste|ouest|ovest")),
+    _LATITUDE: (Terms("n|north|norte|nord"), Terms("s|south|sur|sul|sud")),
+}
 # The names of the two axes, and whether they are in degrees. The first pair that a table has is used.
 _AXES = (
     (
@@ -36,11 +44,7 @@ _AXES = (
         Terms("northing|northings|north|n|norte|nord|nordwert|hochwert|utmn"),
         False,
     ),
-    (
-        Terms("lon|long|lng|longitude|longitud|longitudine|langengrad|経度|经度"),
-        Terms("lat|latitude|latitud|latitudine|breitengrad|緯度|纬度"),
-        True,
-    ),
+    (_LONGITUDE, _LATITUDE, True),
 )
 # Words that leave a coordinate what it is.
 _NEUTRAL = Terms(
@@ -57,7 +61,22 @@ def _rank(heading: str, names: Terms) -> int | None:
     words = words_of(heading)
     if not words or names.is_one(words):
         return 0 if words else None
-    return 1 if names.is_one(_NEUTRAL.removed_from(words) or ("",)) else None
+    rest = _NEUTRAL.removed_from(words)
+    spellings = (rest, *(side.removed_from(rest) for side in _HEMISPHERES.get(names, ())))
+    return 1 if any(names.is_one(own or ("",)) for own in spellings) else None
+
+
+def _coordinates(table: Table, column: int, names: Terms | None) -> np.ndarray:
+    """East or north positive. `names` are those of the axis, if it is in degrees."""
+    values = np.array([table.number(row, column) for row in table.rows], float)
+    if not (names and _HEMISPHERES[names][1].are_in(_NEUTRAL.removed_from(words_of(table.columns[column])))):
+        return values
+    if (values < 0).any():
+        raise InputError(
+            f"In {table.name}, '{table.columns[column]}' has negative values, so their hemisphere is unclear. Name "
+            "the columns lon and lat, with west and south negative."
+        )
+    return -values
 
 
 def _names_coordinate(heading: str) -> int:
@@ -113,13 +132,16 @@ class TablePoints:
         self.crs = run.host.crs("EPSG:4326") if in_degrees else grid.crs
         headings = " and ".join(table.columns[column] for column in columns)
         run.info(f"{table.name} has no geometry: {headings} are taken as points in {crs_name(self.crs)}.")
-        x, y = (np.array([table.number(row, column) for row in table.rows], float) for column in columns)
+        axes = (_LONGITUDE, _LATITUDE) if in_degrees else (None, None)
+        x, y = (_coordinates(table, column, names) for column, names in zip(columns, axes))
         placed = np.isfinite(x) & np.isfinite(y)
         if not placed.any():
             raise InputError(f"No row of {table.name} has a position in {headings}. Fill them in.")
         lost = {number: cells for (number, cells), is_placed in zip(table.rows, placed) if not is_placed}
         texts = ([text for text in map(tidy, cells) if text] for cells in lost.values())
-        _warn_of_units(run, table, columns, self.crs, (own[0] for own in texts if len(own) == 1))
+        footnotes = [own[0] for own in texts if len(own) == 1]
+        _warn_of_units(run, table, columns, self.crs, footnotes)
+        warn_of_noted_crs(run, table, self.crs, [*footnotes, headings])
         if lost:
             run.warn(
                 f"{len(lost)} of {len(placed)} rows of {table.name} have no position, and are left out: "

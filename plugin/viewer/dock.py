@@ -8,9 +8,8 @@ from typing import Any, Callable
 
 from qgis.core import QgsProject
 from qgis.gui import QgsDockWidget
-from qgis.PyQt.QtCore import QEvent
 from qgis.PyQt.QtGui import QKeySequence
-from qgis.PyQt.QtWidgets import QApplication, QLineEdit, QMenu, QToolButton, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QApplication, QMenu, QToolButton, QVBoxLayout, QWidget
 
 from ...engine.errors import SlopeStabilityError
 from ...engine.sections import read_section
@@ -94,6 +93,7 @@ class SectionEditor(QgsDockWidget):
         return True
 
     def _connect(self) -> None:
+        self.session.leaving.connect(self._enter_typed)
         self.session.changed.connect(self._note_edit)
         self.session.changed.connect(self._refresh)
         self.session.opened.connect(self._tracer.clear)
@@ -232,8 +232,5 @@ class SectionEditor(QgsDockWidget):
             self.activateWindow()
 
     def event(self, event: Any) -> bool:
-        box = QApplication.focusWidget() if event.type() == QEvent.Type.KeyRelease else None
-        if isinstance(box, QLineEdit) and box.isModified():
-            QgsProject.instance().setDirty(True)  # so that QGIS asks to save a value that is still being typed
         # Events arrive before there is a toolbar.
         return (hasattr(self, "toolbar") and self.toolbar.takes(event)) or bool(super().event(event))

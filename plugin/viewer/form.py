@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Callable
 
+from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QEvent, QLocale, Qt
 from qgis.PyQt.QtGui import QKeySequence
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLabel, QLineEdit, QSizePolicy, QWidget
@@ -30,6 +31,11 @@ def plain_label(text: str = "", wraps: bool = True) -> QLabel:
     label.setTextFormat(Qt.TextFormat.PlainText)  # names come from users' data
     label.setWordWrap(wraps)
     return label
+
+
+def count_as_unsaved(box: QLineEdit) -> None:
+    """So that QGIS asks to save a value that is still being typed."""
+    box.textEdited.connect(lambda: QgsProject.instance().setDirty(True))
 
 
 class Choices(QComboBox):
@@ -129,6 +135,7 @@ class Form(QWidget):
             box.clicked.connect(take)
         else:
             box = _Box()
+            count_as_unsaved(box)
             box.setPlaceholderText(entry.empty)
             box.setMinimumWidth(48)
             box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)

@@ -17,7 +17,7 @@ from ...processing_provider.labels import with_labels
 from ..editing import wording
 from ..editing.document import Document
 from ..editing.wording import Standing, fs_text
-from .form import locale_mark, plain_label
+from .form import count_as_unsaved, locale_mark, plain_label
 from .page import Page
 from .session import Session
 from .tables import Table
@@ -40,6 +40,14 @@ def _list(table: Table, headings: Sequence[str], rows: Sequence[Sequence[str]]) 
 
 class _TargetBox(QDoubleSpinBox):
     """Takes a point or a comma as the decimal mark. Qt would read the other one as a mark of thousands."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        count_as_unsaved(self.lineEdit())
+
+    def keyPressEvent(self, event: Any) -> None:
+        steps_along_route = event.key() in (Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
+        event.ignore() if steps_along_route else super().keyPressEvent(event)
 
     def validate(self, text: str, position: int) -> Any:
         return super().validate(re.sub("[.,]", locale_mark(), text), position)

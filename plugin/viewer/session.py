@@ -18,6 +18,7 @@ from .background import Background
 
 
 class Session(QObject):
+    leaving = pyqtSignal()  # this document for another
     opened = pyqtSignal()  # another document, or none
     changed = pyqtSignal()  # anything that is shown
     selected = pyqtSignal(object)  # the key of what was clicked in the plot
@@ -42,6 +43,8 @@ class Session(QObject):
         self._search.shut_down()
 
     def open(self, document: Document | None) -> None:
+        if document is not None:
+            self.leaving.emit()
         self.document, self.last_slip, self.line = document, None, GROUND
         self._solve()
         self.opened.emit()

@@ -7,14 +7,28 @@ from typing import Any
 
 from qgis.PyQt.QtCore import QEvent, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QKeySequence
-from qgis.PyQt.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTableWidget, QTableWidgetItem
+from qgis.PyQt.QtWidgets import (
+    QAbstractItemView,
+    QApplication,
+    QHeaderView,
+    QStyledItemDelegate,
+    QTableWidget,
+    QTableWidgetItem,
+)
 
 from ...engine.errors import InputError
 from ..editing.entries import number_text
 from ..editing.lines import Line, typed_number
-from .form import locale_mark
+from .form import count_as_unsaved, locale_mark
 
 _STANDARD = QKeySequence.StandardKey
+
+
+class _CellEditors(QStyledItemDelegate):
+    def createEditor(self, parent: Any, option: Any, index: Any) -> Any:
+        box = super().createEditor(parent, option, index)
+        count_as_unsaved(box)
+        return box
 
 
 class Table(QTableWidget):
@@ -31,6 +45,7 @@ class Table(QTableWidget):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.setWordWrap(False)
+        self.setItemDelegate(_CellEditors(self))
         self.itemChanged.connect(lambda item: self.typed.emit(item.row(), item.column(), item.text()))
 
     def pick_rows(self) -> None:

@@ -166,7 +166,31 @@ def a_value_that_is_still_being_typed_is_saved_with_the_project():
     assert QgsProject.instance().isDirty()
     yield from person.reopen()
     from_the_list("New slope").trigger()
-    assert Editor().section.layers[0].c == 23
+    for box, text in (
+        (lambda: Editor().panel.headline.target, "1.35"),
+        (lambda: Editor().page("Loads").earthquake.boxes["Earthquake kh"], "0.1"),
+    ):
+        Editor().fs()
+        person.save_project()
+        desktop.fill(box(), text, end="")
+        assert QgsProject.instance().isDirty()
+    yield from person.reopen()
+    from_the_list("New slope").trigger()
+    assert (Editor().section.layers[0].c, Editor().session.document.target, Editor().section.kh) == (23, 1.35, 0.1)
+
+
+@case
+def a_value_that_is_still_being_typed_stays_with_its_own_section():
+    yield from person.run("corridor", **person.sample_site(), **QUICK_CHECK)
+    editor = Editor()
+    pick(560, "right")
+    desktop.fill(editor.panel.headline.target, "1.77", end="")
+    pick(420, "right")
+    desktop.fill(editor.panel.headline.target, "1.88", end="")
+    desktop.press(Qt.Key_PageDown)
+    assert editor.session.document.target == 1.77
+    editor.press("Previous")
+    assert editor.session.document.target == 1.88
 
 
 @case

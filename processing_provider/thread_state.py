@@ -1,7 +1,7 @@
 """Python's state of a task's thread lasts as long as the thread.
 
-Python otherwise makes it anew for each call from QGIS. matplotlib, from 3.9, keeps a pointer to the state in which it
-was imported, and crashes QGIS if a later run on that thread draws the first figure.
+Python otherwise makes it anew for each call from QGIS. matplotlib 3.10 keeps a pointer to the state in which it was
+imported, and would crash QGIS when a later run on that thread drew the first figure.
 """
 
 from __future__ import annotations

@@ -50,6 +50,7 @@ _AXES = (
 _NEUTRAL = Terms(
     "point|coord*|koord*|position|pos|centroid|map|grid|utm|m|metres|meters|°|deg|degrees|decimal|dd|wgs 84|座標|坐标"
 )
+_MOST_CELLS_APART = 2
 _OF_POSITION = Terms("coord*|koord*|position*|location*|座標|坐标")
 _LENGTH = Property("POSITION", "Position", "m", "", (-math.inf, math.inf), (-math.inf, math.inf), units=LENGTH_UNITS)
 _ANGLE = replace(_LENGTH, unit="degrees", units=FRICTION.units)
@@ -123,6 +124,24 @@ def _warn_of_units(run: Run, table: Table, columns: Sequence[int], crs: Crs | No
     warn_of_noted_units(run, table, read_as, advice, _notes_on_position(table, columns, footnotes))
 
 
+def _compare_with_degrees(run: Run, table: Table, grid: Grid, headings: str, x: np.ndarray, y: np.ndarray) -> None:
+    """If the table has a longitude and a latitude too, they show whether x and y are in the raster's CRS."""
+    columns = [_likeliest(table, names) for names in (_LONGITUDE, _LATITUDE)]
+    if not (all(columns) and grid.crs and grid.crs.base_wkt):
+        return
+    try:
+        degrees = [_coordinates(table, own[0], names) for own, names in zip(columns, (_LONGITUDE, _LATITUDE))]
+    except InputError:
+        return
+    placed = to_crs(run.host, run.host.crs("EPSG:4326"), grid.crs, *degrees)
+    apart = np.hypot(*np.subtract(grid.to_cell(*placed), grid.to_cell(x, y)))
+    if count := np.count_nonzero(apart > _MOST_CELLS_APART):
+        run.warn(
+            f"In {count:,} rows of {table.name}, the longitude and latitude are over {_MOST_CELLS_APART} cells from "
+            f"{headings}, which are used. Check that those are in {crs_name(grid.crs)}, or delete them."
+        )
+
+
 class TablePoints:
     """The rows that have a position, as `Features`."""
 
@@ -149,6 +168,8 @@ class TablePoints:
             )
         self._rows = [row for row, is_placed in zip(table.rows, placed) if is_placed]
         self._x, self._y = x[placed], y[placed]
+        if not in_degrees:
+            _compare_with_degrees(run, table, grid, headings, x, y)
 
     def count(self) -> int:
         return len(self._rows)

@@ -123,3 +123,11 @@ def test_scars_smaller_than_a_cell_all_count_when_dissolved_into_one_feature(val
 def test_repeated_points_count_once(validate):
     outcome = validate(table("x,y", "{x},{y}", [*POINTS, *POINTS[:1] * 30]))
     assert outcome["AUC"] == AUC and outcome.warning("30 of 36 points", "repeat")
+
+
+@pytest.mark.parametrize(("shift", "warnings"), [(0, 0), (50, 1)])
+def test_x_and_y_are_compared_with_a_longitude_and_latitude_beside_them(validate, shift, warnings):
+    degrees = zip(*reproject(CRS, "EPSG:4326", *zip(*((x + shift, y) for x, y in POINTS))))
+    rows = [f"{x},{y},{lon:.7f},{lat:.7f}" for (x, y), (lon, lat) in zip(POINTS, degrees)]
+    outcome = validate("\n".join(["x,y,lon,lat", *rows]))
+    assert outcome["AUC"] == AUC and len(outcome.warnings) == warnings

@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..run import Run
 from ..sections import PartialFactors
 from ..sections.model.design import EUROCODE_7, EUROCODE_7_CAVEAT
+from ..soils.checks import check_value
 from ..soils.columns import PropertyColumn
 from ..soils.context import warn_of_noted_units
 from ..soils.model import SoilModel
@@ -38,7 +39,7 @@ _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "descri
 # The least and the greatest value, and the size of each unit that it may come in.
 _NUMBERS: dict[str, tuple[float, float, dict[str, float]]] = {
     "target_fs": (0.1, 100, {}),
-    "water_depth": (0, 1000, {"m": 1, "cm": 0.01, "ft": 0.3048}),
+    "water_depth": (0, 1000, {"m": 1, "mbgl": 1, "mbgs": 1, "cm": 0.01, "ft": 0.3048, "ftbgs": 0.3048}),
     "ru": (0, 1, {}),
     "kh": (0, 1, {"g": 1}),
     "traffic_load": (0, 1000, {"kpa": 1, "knm2": 1, "psf": 0.04788}),
@@ -181,6 +182,7 @@ class _CaseTable:
         self._table = table = run.read_table(
             "CASES", lambda text: int(_heading(text) is not None), 10 * _MOST_CASES, has_totals=False
         )
+        self._warn = run.warn
         self._columns: dict[str, tuple[int, float]] = {}
         for index, text in enumerate(table.columns):
             column, size = _heading(text) or ("", 1.0)
@@ -229,4 +231,6 @@ class _CaseTable:
         value = self._table.number(row, index, {unit: factor / size for unit, factor in units.items()}) * size
         if not low <= value <= high:
             raise InputError(f"{place} is '{text}'. Give a number from {low:g} to {high:g}, or leave it empty.")
+        if column in _WATER and (warning := check_value(_WATER[column], value, place)):
+            self._warn(warning)
         return value

@@ -146,11 +146,17 @@ def warn_of_own_ru(run: Run, model: GroundModel, whose: str) -> None:
 def _state_assumptions(run: Run, model: GroundModel) -> None:
     soils = model.soils
     warn_of_own_ru(run, model, "The run's")
-    has_ru = (soils.has("RU") and soils.source("RU") != "0") or any(stratum.material.ru for stratum in model.strata)
+    has_runs_ru = soils.has("RU") and soils.source("RU") != "0"
+    has_ru = has_runs_ru or any(stratum.material.ru for stratum in model.strata)
     if has_ru and model.has_water_table:
         run.warn("Both r_u and a water table are given. Layers with r_u take their pore pressure from it alone.")
-    has_piezo = any(stratum.material.has_piezo for stratum in model.strata)
-    if not (has_ru or has_piezo or model.has_water_table or run.get("CASES")):
+    with_piezo = [stratum.material.name for stratum in model.strata if stratum.material.has_piezo]
+    if with_piezo and (has_runs_ru or model.has_water_table):
+        run.warn(
+            f"These strata take their pore pressure from their own piezometric line, not from the run's water table or "
+            f"r_u: {listed(with_piezo)}. To use the run's water there, empty their piezometric cells."
+        )
+    if not (has_ru or with_piezo or model.has_water_table or run.get("CASES")):
         run.info("Water: none is given, so the ground is dry.")
     if not model.strata:
         run.info("Under the top layer is rock." if soils.has("DEPTH") else "The soil is of unlimited depth.")

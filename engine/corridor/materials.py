@@ -13,7 +13,9 @@ from ..errors import InputError
 from ..sections import HoekBrown, PowerCurve
 from ..sections.model.strength import Envelope
 from ..soils import properties as soil
+from ..soils.columns import match_heading
 from ..soils.properties import LENGTH_UNITS, Mistake, Property
+from ..tables.terms import words_of
 from ..tables.units import Measure
 
 DATUMS = ("maod", "mod", "masl", "mamsl", "mahd", "msnm", "mslm", "mngf", "mnhn", "munn", "mnn")
@@ -46,7 +48,7 @@ _DESIGN_COLUMNS = (
     _column("Intact rock constant", "", (0, 100), (2, 35), "mi hoekbrownmi hbmi", _PLAIN),
     _column("Disturbance factor", "", (0, 1), (0, 1), "disturbance hoekbrowndisturbance hbd", _PLAIN),
     _column("Piezometric level", "m", _LEVELS, _LEVELS, "piezo_level piezoelevation piezometricelevation", LEVEL_UNITS),
-    _column("Piezometric depth", "m", (-200, 2000), (-20, 150), "piezo_depth", LENGTH_UNITS),
+    _column("Piezometric depth", "m", (-200, 2000), (-20, 30), "piezo_depth", LENGTH_UNITS),
     _column("Piezo", "m", _LEVELS, _LEVELS, "piezo piezometricline piezoline", LENGTH_UNITS),
 )
 COLUMNS = (
@@ -106,6 +108,21 @@ class Material(NamedTuple):
         return ", ".join(parts)
 
 
+def refuse_mixed_piezo(heading: str, table: str) -> None:
+    """A level "below ground" is a depth, and a depth "above datum" a level. No unit could put that right."""
+    level, depth = (next(prop for prop in COLUMNS if prop.name == name) for name in ("PIEZO_LEVEL", "PIEZO_DEPTH"))
+    letters = "".join(words_of(heading))
+    for prop, signs, other in (
+        (level, ("bgl", "bgs", "below"), depth),
+        (depth, ("aod", "asl", "above", *DATUMS), level),
+    ):
+        if match_heading(prop, heading) and any(sign in letters for sign in signs):
+            raise InputError(
+                f"In {table}, the column '{heading}' is named as a {prop.noun}, but its unit is that of a "
+                f"{other.noun}. If it is that, name it {other.name.lower()}."
+            )
+
+
 def material_of(
     name: str, given: Mapping[str, float], undrained: bool, place: str, warn: Callable[[str], None]
 ) -> Material | None:
@@ -117,6 +134,8 @@ def material_of(
         # Beside a drained c, c_gain is that c's.
         gain = given.get("CU_GAIN", gain if math.isnan(c) else 0.0)
         c, phi, envelope = given["UNDRAINED_STRENGTH"], 0.0, None
+        if not (c or gain):
+            warn(f"Stratum {name} has a cu of 0, and so no strength. To keep its c and φ, leave its cu empty.")
     elif undrained and (envelope or not math.isnan(c + phi)):
         warn(f"Stratum {name} has no undrained strength (cu), so it keeps its {'envelope' if envelope else 'c and φ'}.")
     if {"COHESION", "UNDRAINED_STRENGTH", "C_GAIN"} <= set(given) and "CU_GAIN" not in given:

@@ -12,12 +12,12 @@ from .ground import GroundModel
 
 Remark = tuple[str, ...]  # its kind, then its particulars
 
-_FAR_BELOW = 20.0  # m
+_FAR = 20.0  # m from the ground, at which a level may be a depth, or in feet
 _POND, _TILT = 0.5, 0.03  # water this deep above the ground does not slope this much
 _STATEMENTS = {
     "flooded": "The water level is above the centreline, so the route is analysed under water, which holds slopes up. "
     "For groundwater beside a drained cutting, give WATER_DEPTH instead.",
-    "deep water": f"On some sections the water level is over {_FAR_BELOW:g} m below all the ground. Check that it is "
+    "deep water": f"In places the water level is over {_FAR:g} m below all the ground. Check that it is "
     "an elevation, in the right unit and datum.",
     "mound": "The water level stands in a sloping mound above the ground, where it presses on the slope like a pond. "
     "If the ground has been cut down since it was measured, give WATER_DEPTH instead.",
@@ -37,15 +37,11 @@ def remarks_on(model: GroundModel, cut: Cut, across_route: bool) -> Iterator[Rem
     yield from (("lacking", unit) for unit in cut.units_without_data())
     if not cut.usable.any():
         return
-    z = cut.profile.z[cut.usable]
-    tops = np.minimum.accumulate(np.vstack([z, cut.bottoms[:, cut.usable]]))
-    yield from (("stratum", str(index)) for index in np.flatnonzero((tops[1:-1] - tops[2:]).max(axis=1) > 0.01))
-    yield ("ground",)
+    water = None if cut.water is None else cut.water[cut.usable]
+    yield from remarks_on_levels(model, cut.profile.z[cut.usable], cut.bottoms[:, cut.usable], water)
     if cut.water is not None:
         if across_route and np.interp(0, cut.profile.x, cut.water - cut.profile.z) > 0.1:
             yield ("flooded",)
-        if not model.soils.has("WATER_DEPTH") and cut.water[cut.usable].max() < z.min() - _FAR_BELOW:
-            yield ("deep water",)
         if (
             model.water_surface
             and np.isnan(model.elevations(model.water_surface, cut.profile.points[cut.usable])).any()
@@ -59,12 +55,28 @@ def remarks_on(model: GroundModel, cut: Cut, across_route: bool) -> Iterator[Rem
         yield ("mixed r_u",)
 
 
+def remarks_on_levels(
+    model: GroundModel, z: np.ndarray, bottoms: np.ndarray, water: np.ndarray | None
+) -> Iterator[Remark]:
+    """At some points that have every input. `bottoms` has a row for the top layer, then one for each stratum."""
+    tops = np.minimum.accumulate(np.vstack([z, bottoms]))
+    yield from (("stratum", str(index)) for index in np.flatnonzero((tops[1:-1] - tops[2:]).max(axis=1) > 0.01))
+    yield ("ground",)
+    if water is not None and not model.soils.has("WATER_DEPTH") and water.max() < z.min() - _FAR:
+        yield ("deep water",)
+    for material in (stratum.material for stratum in model.strata):
+        if material.piezo_level is not None and material.piezo_level < z.min() - _FAR:
+            yield ("far level", f"the piezometric level of {material.name}")
+        if material.c_gain and material.gain_level is not None and material.gain_level > z.max() + _FAR:
+            yield ("far level", f"the c_gain_level of {material.name}")
+
+
 def with_remark(remarks: Iterable[Remark], kind: str) -> set[str]:
     """The properties that are 'filled' or 'uncovered' somewhere."""
     return {remark[1] for remark in remarks if remark[0] == kind}
 
 
-def warnings_from(remarks: Iterable[Remark], model: GroundModel) -> Iterator[str]:
+def warnings_from(remarks: Iterable[Remark], model: GroundModel, nowhere: str = "in no section") -> Iterator[str]:
     found: dict[str, list[Remark]] = {}
     for kind, *particulars in sorted(remarks):
         found.setdefault(kind, []).append(tuple(particulars))
@@ -77,5 +89,10 @@ def warnings_from(remarks: Iterable[Remark], model: GroundModel) -> Iterator[str
         yield f"Sections cross ground without soil data: {listed([unit for (unit,) in found['lacking']], 30)}."
     absent = [s.material.name for index, s in enumerate(model.strata) if (str(index),) not in found.get("stratum", ())]
     if absent and "ground" in found:
-        yield f"These strata appear in no section: {listed(absent)}. Check the unit and datum of their bottoms."
+        yield f"These strata appear {nowhere}: {listed(absent)}. Check the unit and datum of their bottoms."
+    if "far level" in found:
+        yield (
+            f"In places, these levels are over {_FAR:g} m from all the ground, which raises FS: "
+            f"{listed([name for (name,) in found['far level']])}. Check that each is an elevation in metres."
+        )
     yield from (statement for kind, statement in _STATEMENTS.items() if kind in found)

@@ -21,7 +21,7 @@ from ..tables.table import Sheet, Table
 from ..tables.terms import Terms, listed, words_of
 from ..terrain.dem import Terrain, stated_height_unit
 from ..terrain.inspection import as_heights
-from .materials import COLUMNS, Material, material_of
+from .materials import COLUMNS, Material, material_of, refuse_mixed_piezo
 from .strata_limits import LimitReader, names_limit
 
 _MOST_STRATA = 50
@@ -142,6 +142,8 @@ class _StrataReader:
         )
         self.table = table = with_groups(table)
         _refuse_several_boreholes(table)
+        for heading in table.columns:
+            refuse_mixed_piezo(heading, table.name)
         given = GivenUnits(run)
         self._columns = {prop.name: column for prop in COLUMNS if (column := find_column(table, prop, (), given))}
         self._limits = LimitReader(run, table, given)

@@ -10,6 +10,7 @@ from functools import partial
 
 from ..corridor.ground import read_ground_model, warn_of_unused
 from ..corridor.parameters import GROUND_MODEL, WORKERS
+from ..corridor.remarks import warnings_from
 from ..corridor.strata import refuse_curves_and_piezos
 from ..errors import InputError
 from ..job import Job
@@ -148,6 +149,8 @@ def work(run: Run) -> None:
         staged = {name: run.staging.path_for(path) for name, path in mapping.paths(plan).items()}
         # The searches are what is shared out, and what shows progress. Their patches are joined here, in order.
         tally = plan.write(extent, staged, 1, lambda _: run.check_cancelled(), run.check_cancelled)
+    for warning in warnings_from(mosaic.remarks, model, "nowhere"):
+        run.warn(warning)
     _remark_on_gaps(run, tally, gap)
     _remark(run, mosaic, tally, edge, gap)
     slips = mosaic.slips()

@@ -186,6 +186,12 @@ def test_a_gap_in_the_water_level_is_measured(run, tmp_path, on_bank):
     assert run("deepslips", **on_bank, **SOIL, **water).warning("WATER_LEVEL_RASTER has no-data on 2")  # hectares
 
 
+def test_a_stratum_that_appears_nowhere_and_water_far_under_the_ground_draw_warnings(run, tmp_path, on_bank):
+    (tmp_path / "strata.csv").write_text("name,c,phi,gamma,bottom_elevation\nweak,5,20,19,328\nfirm,30,25,19,\n")
+    outcome = run("deepslips", **on_bank, STRATA=tmp_path / "strata.csv", WATER_LEVEL=1)
+    assert outcome.warning("appear nowhere: weak.") and outcome.warning("20 m below all the ground")
+
+
 def test_level_ground_gets_the_highest_fs(run, tmp_path):
     dem = write_raster(tmp_path / "dem.tif", np.full((30, 30), 50.0))
     assert run("deepslips", DEM=dem, **SOIL, **VOLUMES, MAX_FS=7, REPORT=tmp_path / "r.html")["MIN_FS"] == 7

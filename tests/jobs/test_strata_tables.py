@@ -165,3 +165,27 @@ def test_water_in_a_note_draws_a_warning(analyse):
 def test_two_boreholes_are_not_stacked(analyse):
     with pytest.raises(Refused, match="several logs in its column 'BH': BH1, BH2"):
         analyse(STRATA="BH,name,c,phi,gamma,thickness\nBH1,a,8,30,19,20\nBH2,a,2,22,19,20\n")
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "given", "words"),
+    [
+        ("piezo_depth", "6", {"WATER_DEPTH": 1}, "own piezometric line"),
+        ("piezo_depth", "6", {"RU": 0.3}, "own piezometric line"),
+        ("piezo_level", "-500", {}, "the piezometric level of till"),
+        ("piezo_depth", "104", {}, "unlikely"),
+        ("c_gain,c_gain_level", "1,3000", {}, "the c_gain_level of till"),
+        ("cu", "0", {"DRAINAGE": 1}, "a cu of 0"),
+        ("ru", "", {"CASES": "name,water_depth (m bgl)\nwet,104\n"}, "unlikely"),
+    ],
+)
+def test_water_and_levels_that_may_not_be_meant_draw_a_warning(analyse, columns, cells, given, words):
+    assert analyse(STRATA=f"name,c,phi,gamma,{columns}\ntill,8,30,19,{cells}\n", **given).warning(words)
+
+
+@pytest.mark.parametrize(
+    ("heading", "name"), [("Piezometric level (m bgl)", "piezo_depth"), ("piezo_depth (m AOD)", "piezo_level")]
+)
+def test_a_level_with_the_unit_of_a_depth_is_refused_with_the_right_name(analyse, heading, name):
+    with pytest.raises(Refused, match=f"name it {name}"):
+        analyse(STRATA=f"c,phi,gamma,{heading}\n8,30,19,1\n")

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...corridor.ground import GroundModel
+from ...corridor.remarks import Remark, remarks_on_levels
 from ...corridor.strata import Surface
 from ...geo.grid import Window, needs_transform
 from ...geo.sampling import interpolate, read_values, resample, to_crs
@@ -46,6 +47,14 @@ class Layering:
         elif self._model.soils.has("RU"):
             lacking |= np.isnan(self.soil["RU"])
         return ~lacking
+
+    def remarks(self, where: np.ndarray) -> Iterator[Remark]:
+        """On those cells, which must be usable."""
+        if where.any():
+            bottoms = [self.heights] * (not self._model.has_top_layer) + self.bottoms
+            rows = np.array([np.broadcast_to(bottom, where.shape)[where] for bottom in bottoms])
+            water = None if self.water is None else self.water[where]
+            yield from remarks_on_levels(self._model, self.heights[where], rows, water)
 
     def _property(self, name: str) -> np.ndarray:
         model, soils = self._model, self._model.soils

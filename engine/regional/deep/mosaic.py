@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...corridor.remarks import Remark
 from ...geo.grid import Window
 from ...maps.tile import Tile
 from .findings import Patch, Slip, Study, distinct
@@ -48,6 +49,7 @@ class Mosaic:
         self._candidates: list[_Candidate] = []
         self.least_fs = math.inf
         self.tried = 0
+        self.remarks: set[Remark] = set()
 
     def slips(self) -> list[Slip]:
         """Without those that lie mostly on ground that is much less safe, or withheld: they would misstate it."""
@@ -59,6 +61,7 @@ class Mosaic:
         maps = self._joined(window)
         layering = Layering(self._study.model, window, self._study.pinched)
         safety, usable = maps[0], layering.usable()
+        self.remarks.update(layering.remarks(usable))
         covered = np.isfinite(safety)
         np.minimum(safety, self._max_fs, out=safety, where=covered)
         gaps = ~usable & ~self._collar.holds(window, np.isnan(layering.heights))

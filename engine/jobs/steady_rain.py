@@ -100,7 +100,8 @@ JOB = Job(
 
     To get the catchment area in QGIS, run GRASS r.watershed on the DEM, take its accumulation output (the number
     of cells that drain through each cell) and set the unit to cells; or fill sinks and run SAGA's Flow
-    Accumulation, which gives m². A raster that looks to be in the other unit is refused.
+    Accumulation, which gives m². A raster that looks to be in the other unit is refused. Do not give a
+    logarithm or a wetness index.
 
     {_LIMITS}""",
     map_parameters(_PROPERTIES, OWN, OUTPUTS),

@@ -161,7 +161,8 @@ JOB = Job(
     f"""Follows a storm as it soaks in, and maps the factor of safety at chosen times, the depth at which it is
     least, the least at any time, and the time to first failure.
 
-    The soil depth is the depth of the impermeable base, and the water table depth is that before the rain.
+    The soil depth is the depth of the impermeable base, and the water table depth is that before the rain. A water
+    table under the base is taken at the base.
 
     {_LIMITS}""",
     map_parameters((*_NEEDED[:2], UNIT_WEIGHT, *_NEEDED[2:]), OWN, OUTPUTS),

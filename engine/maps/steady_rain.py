@@ -19,6 +19,9 @@ from .tile import Tile
 
 _MM_PER_DAY = 1e-3 / 86400
 _ENOUGH_VALUES = 200_000
+_HIGHEST_LOGARITHM = 40  # of any catchment on Earth, and of a wetness index
+_LONG_TAIL = 25  # the greatest value over the median
+_CELLS_WITH_A_VALLEY = 10_000  # so much real ground always gathers water somewhere
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,25 @@ def open_catchment(run: Run, raster: Raster, in_cells: bool) -> Catchment:
             f"{stated}; most of its catchments are smaller than a cell. If it holds cell counts, set "
             "CATCHMENT_UNIT to cells; if hectares, km² or logarithms, convert it to m²."
         )
+    _check_for_logarithms(run, raster, values, one)
     return catchment
+
+
+def _check_for_logarithms(run: Run, raster: Raster, values: np.ndarray, one_cell: float) -> None:
+    """Real catchments have a long tail, in the valleys. Their logarithms have none, and make the ground too dry."""
+    least, greatest = float(values.min()), float(values.max())
+    if least == greatest or greatest > min(_HIGHEST_LOGARITHM, _LONG_TAIL * float(np.median(values))):
+        return
+    cells = values / one_cell
+    is_counted, is_large = np.allclose(cells, np.round(cells), atol=0.02), len(values) >= _CELLS_WITH_A_VALLEY
+    message = (
+        f"CATCHMENT_AREA ({raster.name}) runs only from {least:.3g} to {greatest:.3g}: it looks like a logarithm or a "
+        "wetness index, which would make FS too high. Give the flow accumulation itself, in m² or cells."
+    )
+    if is_large and not is_counted:
+        raise InputError(message)
+    if is_large or not is_counted:  # one short hillside, or whole cells, may be real
+        run.warn(message)
 
 
 def _some_values(run: Run, raster: Raster) -> np.ndarray:

@@ -54,6 +54,7 @@ class StormMaps:
         conductivity = tile.spread(soil["CONDUCTIVITY"])
         inputs = saturated_weight(soil) + soil["SURCHARGE"] + soil["WATER_DEPTH"]
         void = np.isnan(cohesion + rate + (friction + conductivity + tile.spread(inputs)))
+        tile.tally_units(("water under base",), np.asarray(soil["WATER_DEPTH"] > soil["DEPTH"] * 1.0001))
         maps: dict[str, np.ndarray] = {}
 
         def safety_under(plane: _Plane, rise: np.ndarray) -> np.ndarray:
@@ -96,7 +97,9 @@ class StormMaps:
     def _planes(self, tile: Tile) -> Iterator[tuple[int, _Plane]]:
         soil = tile.soil
         base, weight = tile.spread(soil["DEPTH"]), tile.spread(saturated_weight(soil) * soil["DEPTH"])
-        surcharge, headroom = tile.spread(soil["SURCHARGE"]), tile.spread(GAMMA_W * soil["WATER_DEPTH"])
+        # Water under an impermeable base cannot draw on the soil above it, so it gives no more suction.
+        water_depth = np.minimum(soil["WATER_DEPTH"], soil["DEPTH"])
+        surcharge, headroom = tile.spread(soil["SURCHARGE"]), tile.spread(GAMMA_W * water_depth)
         shear, loaded_shear = weight * (tile.tan + self.kh), surcharge * tile.tan
         normal = weight * (1 - self.kh * tile.tan) - GAMMA_W * base
         at_surface = surcharge + headroom

@@ -30,6 +30,11 @@ def map_warnings(plan: MapPlan, tally: Tally) -> list[str]:
     for kind, message in (
         ("bare", "The soil depth is 0 on {}. No factor of safety applies there, so it is no-data."),
         ("lighter when wet", "The saturated unit weight is below the unit weight on {}. Check both."),
+        (
+            "water under base",
+            "The water table is deeper than the soil on {}. The soil's base is impermeable, so the water table is "
+            "taken at the base there. If the soil is deeper, raise DEPTH.",
+        ),
     ):
         areas = {unit: area for (unit,), area in tally.entries(kind)}
         if areas:

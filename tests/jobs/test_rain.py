@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from osgeo import gdal
 
-from support.files import fan_heights, north_up, read_raster, site, write_raster
+from support.files import fan_heights, north_up, plane_heights, read_raster, site, write_raster
 from support.formulas import SOIL, WATER, textbook_fs
 from support.in_qgis import Refused
 
@@ -69,6 +69,44 @@ def test_steady_rain(steady, catchment, unit):
 def test_catchment_in_the_wrong_unit(steady, catchment, unit, message):
     with pytest.raises(Refused, match=message):
         steady(catchment, CATCHMENT_UNIT=unit)
+
+
+@pytest.mark.parametrize(("catchment", "unit"), [(np.log(CELLS**2), 1), (np.log(CELLS**2 / 0.01), 1)])
+@pytest.mark.parametrize("copies", [1, 50])
+def test_a_logarithm_or_wetness_index_is_not_taken_for_a_catchment(run, tmp_path, dem, catchment, unit, copies):
+    area = write_raster(tmp_path / "area.tif", np.tile(catchment + 0.1, (copies, 1)), north_up(5))
+    given = {"DEM": dem, **SOIL, "CONDUCTIVITY": 2e-5, "RECHARGE": 40, "CATCHMENT_AREA": area, "CATCHMENT_UNIT": unit}
+    if copies == 1:
+        assert run("steadyrain", **given, OUTPUT=tmp_path / "fs.tif").warning("logarithm or a wetness index")
+    else:
+        with pytest.raises(Refused, match="logarithm or a wetness index"):
+            run("steadyrain", **given, OUTPUT=tmp_path / "fs.tif")
+
+
+@pytest.mark.parametrize("catchment", [CELLS, np.tile(CELLS**2.5, (50, 1))])
+def test_real_catchments_are_not_taken_for_logarithms(run, tmp_path, dem, catchment):
+    area = write_raster(tmp_path / "area.tif", catchment, north_up(5))
+    given = {"DEM": dem, **SOIL, "CONDUCTIVITY": 2e-5, "RECHARGE": 40, "CATCHMENT_AREA": area, "CATCHMENT_UNIT": 1}
+    assert "logarithm" not in str(run("steadyrain", **given, OUTPUT=tmp_path / "fs.tif").warnings)
+
+
+@pytest.mark.parametrize("as_raster", [False, True])
+def test_a_water_table_under_the_base_is_taken_at_the_base(run, tmp_path, as_raster):
+    """By hand, FS is 1.375 without pore pressure and 0.749 saturated."""
+    heights = plane_heights(30)
+    given = {"DEM": write_raster(tmp_path / "dem.tif", heights), "COHESION": 2, "FRICTION": 35, "UNIT_WEIGHT": 19}
+    given.update(DEPTH=1.5, CONDUCTIVITY=1e-5, DIFFUSIVITY=1e-4, INTENSITY=30, DURATION=12, TIMES="0, 12")
+    outputs = {f"OUTPUT{name}": tmp_path / f"o{name}.tif" for name in ("", "_LEAST", "_DEPTH", "_FAILURE_TIME")}
+    assert run("storm", **given, WATER_DEPTH=1.5, **outputs).warnings == []
+    at_base = [read_raster(path) for path in outputs.values()]
+    raster = write_raster(tmp_path / "water.tif", np.full(heights.shape, 10.0))
+    outcome = run("storm", **given, **({"WATER_DEPTH_RASTER": raster} if as_raster else {"WATER_DEPTH": 10}), **outputs)
+    assert outcome.warning("water table is deeper than the soil", "100.0% of the ground")
+    under = [read_raster(path) for path in outputs.values()]
+    for values, expected in ((under[0][0], 1.375), (under[0][1], 0.749), (under[1], 0.749), (under[2], 1.5)):
+        np.testing.assert_allclose(values, expected, atol=1e-3)
+    assert (under[3] < 12).all()
+    np.testing.assert_allclose(under[3], at_base[3], rtol=1e-5)
 
 
 def test_storm_agrees_with_trigrs_in_every_cell(run, tmp_path):

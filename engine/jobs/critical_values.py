@@ -9,9 +9,10 @@ from ..maps.plan import MapOutput
 from ..parameters import Kind, Parameter
 from ..run import Run
 from ..soils.parameters import KH
-from ..soils.properties import COMMON_PROPERTIES
+from ..soils.properties import COMMON_PROPERTIES, RU, WATER_RATIO
 from ..styles.legend import WORST_TO_BEST, ranges, with_limits
 from .mapping import CASE, MapRun, map_parameters, raster_output, wanted_outputs
+from .water_case import leave_out_default_water, water_case
 
 TARGET_FS = Parameter(
     "TARGET_FS",
@@ -48,8 +49,18 @@ _LEGENDS = {
 _UNITS = {"ANGLE": "degrees", "DEPTH": "m"}
 
 
+def _chosen_case(run: Run, wanted: list[str]) -> Case:
+    if set(wanted) - {"OUTPUT_WATER_RATIO", "OUTPUT_RU"}:
+        return water_case(run)
+    reason = "the critical water ratio and the critical r_u have their own water cases"
+    for prop in (WATER_RATIO, RU):
+        leave_out_default_water(run, prop, reason)
+    return Case(run.used_if(False, "CASE", reason))
+
+
 def work(run: Run) -> None:
-    wanted, chosen, target = wanted_outputs(run), Case(run["CASE"]), run["TARGET_FS"]
+    wanted, target = wanted_outputs(run), run["TARGET_FS"]
+    chosen = _chosen_case(run, wanted)
     outputs, needed = {}, []
     for output in OUTPUTS:
         if output.name in wanted:
@@ -59,8 +70,6 @@ def work(run: Run) -> None:
             title = f"{output.label} ({case.label}, FS {target:g})"
             metadata = {"CASE": case.label, "VALUES": output.help}
             outputs[unknown] = MapOutput(output.name, title, _LEGENDS[unknown], _UNITS.get(unknown, ""), metadata)
-    if set(outputs) <= {"WATER_RATIO", "RU"}:
-        run.not_used("CASE", "the critical water ratio and the critical r_u have their own water cases")
     if set(outputs) == {"ANGLE"}:
         run.not_used("Z_UNIT", "the safe angle depends on the soil alone")
     kh = run.used_if(set(outputs) != {"KH"}, "KH", "kh is the value that OUTPUT_KH solves for")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from ..errors import InputError
@@ -59,7 +58,7 @@ def _raster_and_band(name: str, quantity: str, advanced: bool) -> tuple[Paramete
 
 
 OWN = (
-    replace(CASE, help=f"{CASE.help} If a script leaves it out, the case follows the water that is given."),
+    CASE,
     Parameter(
         "PGA",
         Kind.NUMBER,

@@ -5,23 +5,26 @@ from __future__ import annotations
 import numpy as np
 
 from ..job import Job
-from ..maps.infinite_slope import LIMITS, Case
+from ..maps.infinite_slope import LIMITS
 from ..maps.plan import MapOutput
 from ..maps.probability import ProbabilityMaps, lattice_for
 from ..maps.scatter import Scatter
+from ..maps.shifted_means import shift_warnings
 from ..parameters import Kind, Parameter, Returned
 from ..run import Run
 from ..soils.parameters import KH, names_of, property_parameters
 from ..soils.properties import COMMON_PROPERTIES, SAT_UNIT_WEIGHT, standard_deviation
 from ..styles.legend import FS_LEGEND, PROBABILITY_LEGEND, WORST_TO_BEST, ranges
 from .mapping import CASE, MAX_FS, MapRun, map_parameters, raster_output, wanted_outputs
+from .water_case import water_case
 
 DISTRIBUTION = Parameter(
     "DISTRIBUTION",
     Kind.CHOICE,
     "Distribution",
     "A normal distribution is truncated at the property's physical bounds, which shifts its mean if they are "
-    "near. A lognormal one has the mean and standard deviation given.",
+    "near. A lognormal one has the mean and standard deviation given, but is capped at the upper bound. A warning "
+    "gives any mean that is shifted.",
     0,
     choices=("normal", "lognormal"),
 )
@@ -55,7 +58,7 @@ _DEVIATIONS = {prop: standard_deviation(prop) for prop in COMMON_PROPERTIES}
 
 
 def work(run: Run) -> None:
-    wanted, case, count = wanted_outputs(run), Case(run["CASE"]), run["SAMPLES"]
+    wanted, case, count = wanted_outputs(run), water_case(run), run["SAMPLES"]
     varied = [prop for prop in COMMON_PROPERTIES if prop in case.properties or prop.name == "UNIT_WEIGHT"]
     deviations = [_DEVIATIONS[prop] for prop in varied]
     mapping = MapRun(run, case.properties, deviations)
@@ -86,7 +89,11 @@ def work(run: Run) -> None:
         )
     max_fs = run.used_if("OUTPUT_MEAN" in wanted, "MAX_FS", "it applies only to OUTPUT_MEAN")
     model = ProbabilityMaps(case, run["KH"], max_fs, scatter, wanted != ["OUTPUT"], lattice)
-    mapping.write("Probability of failure, infinite slope", model, outputs, LIMITS)
+    plan = mapping.plan(model, outputs)
+    tally = run.executor.write_maps(run, plan, mapping.paths(plan))
+    for warning in shift_warnings(varied, tally):
+        run.warn(warning)
+    mapping.finish(plan, tally, "Probability of failure, infinite slope", LIMITS)
 
 
 JOB = Job(

@@ -8,10 +8,11 @@ from ..maps.plan import MapOutput
 from ..parameters import Kind, Parameter
 from ..run import Run
 from ..soils.parameters import KH
-from ..soils.properties import COMMON_PROPERTIES
+from ..soils.properties import COMMON_PROPERTIES, RU, WATER_RATIO
 from ..styles.legend import FS_LEGEND, SLOPE_LEGEND
 from ..terrain.own_maps import HIGH
 from .mapping import MAX_FS, MapRun, map_parameters, raster_output, wanted_outputs
+from .water_case import leave_out_default_water
 
 FLOW_ANGLE = Parameter(
     "FLOW_ANGLE",
@@ -48,6 +49,9 @@ def work(run: Run) -> None:
     slope = "OUTPUT_SLOPE" if "OUTPUT_SLOPE" in wanted else ""
     flow = run.used_if(Case.SEEPAGE in cases.values(), "FLOW_ANGLE", "it applies only to OUTPUT_SEEPAGE")
     kh, max_fs = (run.used_if(cases, name, "no map of FS is asked for") for name in ("KH", "MAX_FS"))
+    for prop, output_name in ((WATER_RATIO, "OUTPUT_SEEPAGE"), (RU, "OUTPUT_RU")):
+        if output_name not in wanted:
+            leave_out_default_water(run, prop, f"it applies only to {output_name}")
     model = SafetyMaps(cases, kh, flow, max_fs, slope)
     mapping = MapRun(run, [prop for case in cases.values() for prop in case.properties])
     mapping.write("Factor of safety, infinite slope", model, outputs, LIMITS)

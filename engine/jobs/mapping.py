@@ -44,7 +44,8 @@ CASE = Parameter(
     "CASE",
     Kind.CHOICE,
     "Water case",
-    "Seepage is parallel to the slope, at the water ratio.",
+    "Seepage is parallel to the slope, at the water ratio. If a script leaves it out, the case follows the water that "
+    "is given.",
     int(Case.DRY),
     choices=tuple(case.label for case in Case),
 )

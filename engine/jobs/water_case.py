@@ -9,7 +9,7 @@ from ..maps.infinite_slope import Case
 from ..run import Run
 from ..soils.columns import match_heading, property_headings
 from ..soils.parameters import names_of
-from ..soils.properties import COMMON_PROPERTIES, RU, WATER_RATIO
+from ..soils.properties import COMMON_PROPERTIES, RU, WATER_RATIO, Property
 
 _CASE_OF = {WATER_RATIO: Case.SEEPAGE, RU: Case.RU}
 
@@ -27,16 +27,24 @@ def _state_unused_water(run: Run, case: Case) -> None:
     taken = "The ground is taken as dry" if case is Case.DRY else f"The water case is {case.label}"
     shown = " and ".join(f"the {prop.noun} ({prop.name})" for prop in unused)
     run.info(f"{taken}: {shown} shown among the inputs {'are' if unused[1:] else 'is'} not used.")
-    # Any other value than the default draws the usual warning.
-    for prop in (own for own in unused if not run.values.is_given(own.name)):
+    for prop in unused:
+        leave_out_default_water(run, prop, f"CASE is {case.label}. To use it, set CASE to {_CASE_OF[prop].label}")
+
+
+def leave_out_default_water(run: Run, prop: Property, reason: str) -> None:
+    """A script may mean the very value that is the default. Any other value draws the usual warning."""
+    if not run.values.is_given(prop.name):
         run.values.unused.add(prop.name)
         if prop.name in run.values.passed and not _has_every_default(run):
-            run.warn(f"{prop.name} is not used: CASE is {case.label}. To use it, set CASE to {_CASE_OF[prop].label}.")
+            run.warn(f"{prop.name} is not used: {reason}.")
 
 
 def _has_every_default(run: Run) -> bool:
     """As from a dialog. A script names only the values that it means."""
-    return all(own.name in run.values.passed for own in run.parameters if own.default is not None and not own.advanced)
+    left_out = [own for own in run.parameters if own.default is not None and own.name not in run.values.passed]
+    # A saved model may lack the advanced values that were added since, but not all of them.
+    has_advanced = any(own.advanced and own.default is not None and own not in left_out for own in run.parameters)
+    return has_advanced and all(own.advanced for own in left_out)
 
 
 def _case_of_water(run: Run) -> Case:

@@ -16,6 +16,7 @@ from ..soils.model import SoilModel
 from .critical import failing_slopes
 from .infinite_slope import Case, Loading, Soil, factor_of_safety, loading, refuse_floating_soil
 from .scatter import Scatter
+from .shifted_means import tally_shifts
 from .soil_lattice import SoilLattice
 from .tile import Tile
 
@@ -81,6 +82,7 @@ class ProbabilityMaps:
     def __call__(self, tile: Tile) -> dict[str, np.ndarray]:
         if self.case is Case.SUBMERGED:
             refuse_floating_soil(tile)
+        tally_shifts(tile, self.scatter)
         if self.lattice:
             soil = {name: tile.spread(values) for name, values in tile.soil.items()}
             probability, mean, deviation = self.lattice(soil, tile.tan, tile.check_cancelled)

@@ -14,6 +14,10 @@ _SCORES = np.linspace(-7, 7, 2801)
 _CUMULATIVE = np.array([0.5 * math.erfc(-score / math.sqrt(2)) for score in _SCORES])
 
 
+def _share_below(score: np.ndarray) -> np.ndarray:
+    return np.asarray(np.interp(score, _SCORES, _CUMULATIVE))
+
+
 class Scatter:
     def __init__(self, properties: Iterable[Property], count: int, seed: int, lognormal: bool) -> None:
         self.count = count
@@ -48,6 +52,24 @@ class Scatter:
                 middle = middle + inward * shift * np.minimum(deviation, np.float32((high - low) / 2))
                 width = width * np.sqrt(1 - shift * (room + shift))
         return middle, middle + width
+
+    def near_bound(self, name: str, mean: np.ndarray, deviation: np.ndarray) -> np.ndarray:
+        """Where a bound may move the mean. A cheap test, which spares most cells `mean_drawn`."""
+        low, high = self._bounds[name]
+        if self.lognormal:
+            return np.asarray((mean > 0) & (deviation > 0) & (high - mean < 6 * deviation))
+        return np.asarray(np.minimum(mean - low, high - mean) < 2 * deviation) & (deviation > 0)
+
+    def mean_drawn(self, name: str, mean: np.ndarray, deviation: np.ndarray) -> np.ndarray:
+        """The mean of what `draw` gives, for values that are `near_bound`."""
+        low, high = self._bounds[name]
+        if self.lognormal:
+            spread = np.sqrt(np.log1p((deviation / mean) ** 2))
+            score = np.log(high / mean) / spread + spread / 2
+            return np.asarray(mean * _share_below(score - spread) + high * _share_below(-score))
+        first, last = (low - mean) / deviation, (high - mean) / deviation
+        densities = (np.exp(-first * first / 2) - np.exp(-last * last / 2)) / math.sqrt(2 * math.pi)
+        return np.asarray(mean + deviation * densities / (_share_below(last) - _share_below(first)))
 
     def draw(self, name: str, mean: np.ndarray, deviation: np.ndarray) -> np.ndarray:
         """For columns of means and deviations, a row of samples each; just the means if nothing varies."""

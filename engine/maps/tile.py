@@ -99,6 +99,12 @@ class Tile:
         for unit, area in zip(self.cover.values.tolist(), areas):
             self.tally.add((*key, unit), area)
 
+    def sum_over_ground(self, values: np.ndarray) -> float:
+        """Of value × area, for values by cell or by the tile's units."""
+        if values.ndim < 2:
+            return float(np.sum(self._ground_by_unit * values))
+        return float(np.nansum(self.area * values * self._known, dtype=float))
+
     @cached_property
     def _ground_by_unit(self) -> np.ndarray:
         return self.areas_by_unit(self._known, 2)[:, 1]

@@ -144,3 +144,31 @@ def test_rasters_and_thousands_of_soils_give_the_polygons_map_whatever_the_exten
     np.testing.assert_allclose(cut, few, atol=0.015)
     np.testing.assert_allclose(cut, whole[30:50, 30:50], atol=1e-6)
     np.testing.assert_allclose(many, whole, atol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        # A half-normal's mean lies σ √(2 / π) from its bound.
+        ({"COHESION": 0, "COHESION_SD": 2}, ("raises", "from the 0 given to 1.6 kPa", "smaller COHESION_SD.")),
+        ({"WATER_RATIO": 1, "WATER_RATIO_SD": 0.2}, ("lowers", "from the 1 given to 0.84,")),
+        # Cut at one deviation, the mean moves by 0.2420 / 0.8413 of it.
+        ({"COHESION": 2, "COHESION_SD": 2}, ("to 2.58 kPa", "lognormal")),
+        # A lognormal that is capped at its mean keeps 2 Φ(−s / 2) of it, and s² = ln 1.04.
+        ({"WATER_RATIO": 1, "WATER_RATIO_SD": 0.2, "DISTRIBUTION": 1}, ("to 0.921,",)),
+        ({"COHESION": 0, "COHESION_SD": 2, "DISTRIBUTION": 1}, ("mean of 0 has no scatter",)),
+        ({"COHESION": 5, "COHESION_SD": 2.5, "WATER_RATIO": 0.5, "WATER_RATIO_SD": 0.3}, ()),
+        ({"COHESION": 2, "COHESION_SD": 2, "DISTRIBUTION": 1}, ()),
+    ],
+)
+def test_a_mean_that_a_bound_shifts_is_stated(maps, given, words):
+    _, outcome = maps(CASE=1, SAMPLES=50, **given)
+    assert outcome.warning(*words) if words else "distribution" not in str(outcome.warnings)
+
+
+@pytest.mark.parametrize("name", ["COHESION", "DEPTH"])
+def test_a_shifted_mean_is_found_where_a_raster_gives_a_property(maps, tmp_path, name):
+    values = np.where(np.arange(300) < 100, 2.0, 10.0) * np.ones((4, 1))
+    raster = {f"{name}_RASTER": write_raster(tmp_path / "values.tif", values, north_up(1))}
+    _, outcome = maps(CASE=1, SAMPLES=50, COHESION=2, COHESION_SD=2, **raster)
+    assert outcome.warning("On 400 m²" if name == "COHESION" else "On 1,200 m²", "from the 2 given to 2.58 kPa")

@@ -19,7 +19,7 @@ def site(tmp_path):
 
 def test_water_that_the_case_leaves_out_is_named_in_the_log_and_the_report(run, site, tmp_path):
     report = tmp_path / "report.html"
-    outcome = run("failureprobability", **site, COHESION_SD=1, WATER_RATIO=0.8, SAMPLES=50, REPORT=report)
+    outcome = run("failureprobability", **site, CASE=0, COHESION_SD=1, WATER_RATIO=0.8, SAMPLES=50, REPORT=report)
     assert outcome.warning("WATER_RATIO is not used", "CASE is dry")
     assert "0.8 (not used)" in report.read_text("utf-8")
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from ..errors import InputError
 from ..maps.infinite_slope import Case
 from ..run import Run
 from ..soils.columns import match_heading, property_headings
@@ -50,8 +49,9 @@ def _has_every_default(run: Run) -> bool:
 def _case_of_water(run: Run) -> Case:
     in_table = _in_soil_table(run)
     given = [prop for prop in _CASE_OF if prop.name in in_table or run.values.passed.intersection(names_of(prop))]
-    if len(given) > 1:
-        raise InputError("Both a water ratio and r_u are given, but no CASE. Set CASE to seepage or to r_u.")
+    if len(given) > 1:  # not refused, since released scripts may do this
+        run.warn("Both a water ratio and r_u are given, but no CASE, so the map is dry. Set CASE to seepage or to r_u.")
+        given = []
     case = _CASE_OF[given[0]] if given else Case.DRY
     if given:
         run.info(f"CASE is not given, but the {given[0].noun} is. So the case is {case.label}.")

@@ -200,11 +200,6 @@ def test_logarithms_of_pgv_are_not_taken_for_cm_per_second(run, tmp_path, output
     assert "The PGV on the mapped ground is 3.4 cm/s." in run("earthquake", **given, PGA=0.04).log
 
 
-def test_two_kinds_of_water_need_a_case(run, output):
-    with pytest.raises(Refused, match="Set CASE"):
-        run("earthquake", **PLANE, PGA=0.3, MODEL=1, WATER_RATIO=0.5, RU=0.2, OUTPUT=output)
-
-
 @pytest.mark.parametrize("model", range(5))
 def test_more_water_more_shaking_or_voids_never_give_less_displacement(tmp_path, model):
     random = np.random.RandomState(model)

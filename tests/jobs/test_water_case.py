@@ -8,7 +8,6 @@ import pytest
 
 from slope_stability.engine.jobs import JOBS
 from support.files import plane_heights, read_raster, write_raster
-from support.in_qgis import Refused
 
 SIN, COS, WEIGHT = 0.5, math.sqrt(0.75), 19 * 1.5
 WATERS = [({}, 0), ({"WATER_RATIO": 1}, 9.81 * 1.5 * COS**2), ({"RU": 0.25}, 0.25 * WEIGHT)]
@@ -49,6 +48,8 @@ def test_default_water_that_is_left_out_is_named_unless_from_a_dialog(run, site,
     assert run(algorithm, **{**dialog, **given}).warnings == []
 
 
-def test_two_kinds_of_water_need_a_case(run, site, tmp_path):
-    with pytest.raises(Refused, match="Set CASE"):
-        run("criticalvalues", **site, WATER_RATIO=1, RU=0.25, OUTPUT_KH=tmp_path / "out.tif")
+def test_two_kinds_of_water_without_a_case_run_dry_as_released_and_say_so(run, site, tmp_path):
+    both, dry = tmp_path / "both.tif", tmp_path / "dry.tif"
+    assert run("criticalvalues", **site, WATER_RATIO=1, RU=0.25, OUTPUT_KH=both).warning("no CASE", "the map is dry")
+    run("criticalvalues", **site, OUTPUT_KH=dry)
+    np.testing.assert_array_equal(read_raster(both), read_raster(dry))

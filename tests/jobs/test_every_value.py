@@ -43,6 +43,7 @@ _CANNOT_SHOW = {
     r"calibrate rasters COHESION(_FIELD)?": "The soil table repeats it, for the gaps of the raster.",
     r"corridor (SURFACE=1|fields) SCOPE": "The critical slips here all threaten the road.",
     r"corridor DRAINAGE=1 TRAVEL_ANGLE": "Undrained slips are deep here, and undercut the road at any angle.",
+    r"corridor spacing REFINE": "At this spacing, the ground needs no more sections.",
     r"analysesections .* REFINE": "This ground has no thin or weak layer to try.",
 }
 

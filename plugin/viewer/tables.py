@@ -75,7 +75,8 @@ class Table(QTableWidget):
             self.setItem(row, column, QTableWidgetItem())
         item, editable = self.item(row, column), Qt.ItemFlag.ItemIsEditable
         item.setText("–" if text is None else text)
-        item.setFlags(item.flags() & ~editable if text is None else item.flags() | editable)
+        if bool(item.flags() & editable) == (text is None):  # even the same flags would reset a cell's editor
+            item.setFlags(item.flags() ^ editable)
 
 
 class PointsTable(Table):

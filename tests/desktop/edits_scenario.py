@@ -162,7 +162,9 @@ def a_value_that_is_still_being_typed_is_saved_with_the_project():
     new_slope()
     person.save_project()
     desktop.click_item(Editor().page("Soils").table, 0, 1)
-    desktop.type_text("23")
+    desktop.type_text("2")
+    Editor().session.changed.emit()  # as when a search ends
+    desktop.type_text("3")
     assert QgsProject.instance().isDirty()
     yield from person.reopen()
     from_the_list("New slope").trigger()

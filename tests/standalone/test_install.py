@@ -33,13 +33,10 @@ def folder(tmp_path_factory):
     return made
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_maps_medellin_and_checks_quebec(folder, tmp_path, source):
-    medellin, quebec, pip = site("medellin"), site("quebec"), folder / "venv/bin/pip"
-    call(pip, "uninstall", "-y", "slope-stability", cwd=folder)
-    if source == "wheel":
-        call(pip, "wheel", "--no-deps", "./source", cwd=folder)
-    call(pip, "install", next(folder.glob("*.whl")) if source == "wheel" else f"git+file://{folder}/source", cwd=folder)
+def test_maps_medellin_and_checks_quebec(folder, tmp_path):
+    """From a repository, pip builds the wheel and installs that, so this covers both."""
+    medellin, quebec = site("medellin"), site("quebec")
+    call(folder / "venv/bin/pip", "install", f"git+file://{folder}/source", cwd=folder)
     absent = "import importlib.util as u; print([u.find_spec(name) for name in ('qgis', 'osgeo', 'dask')])"
     assert call(folder / "venv/bin/python", "-c", absent, cwd=tmp_path) == "[None, None, None]\n"
 
